@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.18)
+project(cuse-drm VERSION 0.1.0 LANGUAGES C
+	DESCRIPTION "A virtual DRM/KMS display device in userspace")
+
+option(CUSE_DRM_TESTS "Build the tests" OFF)
+option(CUSE_DRM_WERROR "Treat warnings in the source as errors" OFF)
+set(CUSE_DRM_SANITIZE "" CACHE STRING "Sanitizers for the daemon and its tests, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+	set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(DRM REQUIRED IMPORTED_TARGET libdrm)
+
+include_directories(${PROJECT_SOURCE_DIR})
+include_directories(SYSTEM ${DRM_INCLUDE_DIRS})
+add_compile_definitions(_GNU_SOURCE CUSE_DRM_VERSION="${PROJECT_VERSION}")
+
+# All source outside test/ links `strict`.
+add_library(strict INTERFACE)
+target_compile_options(strict INTERFACE -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes
+	-Wmissing-prototypes -Wwrite-strings -Wformat=2 -Wvla $<$<BOOL:${CUSE_DRM_WERROR}>:-Werror>)
+
+# The daemon's code links `sanitized`. The preload library does not: it lives in others' processes.
+add_library(sanitized INTERFACE)
+if(CUSE_DRM_SANITIZE)
+	target_compile_options(sanitized INTERFACE -fsanitize=${CUSE_DRM_SANITIZE} -fno-sanitize-recover=all
+		-fno-omit-frame-pointer)
+	target_link_options(sanitized INTERFACE -fsanitize=${CUSE_DRM_SANITIZE})
+endif()
+
+foreach(folder objects ioctl backend cuse-drm tools)
+	add_subdirectory(${folder})
+endforeach()
+
+if(CUSE_DRM_TESTS)
+	enable_testing()
+	add_subdirectory(test)
+endif()

@@ -1,0 +1,41 @@
+/* What the daemon's parts share. One libevent thread owns all of it. */
+#pragma once
+
+#include "ioctl/call.h"
+#include "objects/device.h"
+
+#define DAEMON_MAX_CARDS 8
+
+struct event_base;
+
+struct daemon {
+	struct event_base *loop;
+	const struct options *options;
+	struct kms_clock clock;
+	struct ioctl_tap tap; /* for every call of every door */
+	struct kms_device *cards[DAEMON_MAX_CARDS];
+	size_t card_count;
+	/*
+	 * The daemon's own folder, which goes when it ends. Programs find it through CUSE_DRM_DIR. Whoever
+	 * may use the device can enter it, and nobody else.
+	 */
+	char *directory;
+
+	/* Each part has a create(daemon) and a destroy. They are made in this order; some may be NULL. */
+	struct descriptors *descriptors;
+	struct capture *capture;
+	struct cuse_door *cuse_door;
+	struct sysfs *sysfs;
+	struct socket_door *socket_door;
+	struct seat *seat;
+	struct faults *faults;
+	struct control *control;
+};
+
+/* One line on stderr, with control characters escaped. */
+void daemon_log(const char *format, ...) PRINTF_LIKE(1);
+/* Says why, and ends the daemon with a failure once the loop comes round. */
+void daemon_fail(struct daemon *daemon, const char *format, ...) PRINTF_LIKE(2);
+/* A refusal that is no ioctl's, such as mmap's or open's, for --explain and --trace. `file` may be NULL. */
+void daemon_refused(struct daemon *daemon, const struct kms_file *file, const char *what, int error,
+		    const struct kms_refusal *why);

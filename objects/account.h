@@ -1,0 +1,36 @@
+/* What one open file has taken from the daemon. Charges outlive the file, as its buffers can. */
+#pragma once
+
+#include "objects/refusal.h"
+
+enum kms_resource {
+	KMS_BUFFER_BYTES,
+	KMS_BLOB_BYTES,
+	KMS_OBJECTS, /* handles, framebuffers, blobs, syncobjs and the like */
+	KMS_RESOURCE_COUNT,
+};
+
+struct kms_quota {
+	uint64_t limits[KMS_RESOURCE_COUNT];
+};
+
+struct kms_account {
+	uint32_t refs;
+	struct kms_quota quota;
+	uint64_t used[KMS_RESOURCE_COUNT];
+};
+
+/* Zeroed, it is nothing. */
+struct kms_charge {
+	struct kms_account *account;
+	enum kms_resource resource;
+	uint64_t amount;
+};
+
+struct kms_account *kms_account_create(const struct kms_quota *quota);
+struct kms_account *kms_account_ref(struct kms_account *account);
+void kms_account_unref(struct kms_account *account);
+/* Fails with ENOMEM past the limit. A NULL account stands for the device, which has none. */
+int kms_charge_take(struct kms_charge *charge, struct kms_account *account, enum kms_resource resource,
+		    uint64_t amount, struct kms_refusal *why);
+void kms_charge_refund(struct kms_charge *charge);
