@@ -1,0 +1,60 @@
+/*
+ * Users' words and files, turned into cards and monitors. Each function gives 0 or a negative errno, and a
+ * refusal that is a whole message: it names the option or the file, the place and the cause.
+ */
+#pragma once
+
+#include <stdio.h>
+
+#include "objects/config.h"
+
+#define DESCRIBE_MAX_CARDS 8
+#define DESCRIBE_MAX_FILE (16u << 20) /* bytes */
+
+/* Where remarks on usable input go. Either function may be NULL, and so may a pointer to the whole. */
+struct describe_log {
+	void (*warn)(void *data, const char *line);    /* such as a wrong checksum; always worth showing */
+	void (*explain)(void *data, const char *line); /* for --explain: what is stored, but not acted on */
+	void *data;
+};
+
+/* The options of `run` and `serve`, as typed. Zeroed, it asks for the default device. */
+struct describe_request {
+	const char *profile;	       /* --profile: a built-in name, or a file */
+	const char *profile_directory; /* of the built-in profiles */
+	const char *const *outputs;    /* each --output; they go to the first card */
+	size_t output_count;
+	const char *driver_name; /* --driver-name */
+};
+
+/* Zeroed, it is empty. */
+struct describe_cards {
+	struct kms_config *configs[DESCRIBE_MAX_CARDS];
+	size_t count;
+};
+
+/* Makes one card, or each card of a dump, and validates them. On failure `cards` is left empty. */
+int describe_cards(struct describe_cards *cards, const struct describe_request *request,
+		   const struct describe_log *log, struct kms_refusal *why);
+/* Destroys the configs. Whoever takes one over sets its slot to NULL. */
+void describe_cards_finish(struct describe_cards *cards);
+
+/* The content of a profile: a description or `drm_info -j` output. `name` is the file's, for messages. */
+int describe_profile(struct describe_cards *cards, const char *name, const uint8_t *bytes, size_t size,
+		     const struct describe_log *log, struct kms_refusal *why);
+/* For `cuse-drm profiles`: the name and summary of each profile in `directory`, one a line. */
+int describe_list_profiles(const char *directory, FILE *out, struct kms_refusal *why);
+
+/*
+ * Each makes a connected monitor for `plug`; on success, call describe_monitor_finish().
+ * `mode` is WxH[@HZ][,vrr=MIN-MAX], or NULL for the default. The connector's name decides the serial number.
+ */
+int describe_monitor_mode(struct kms_monitor *monitor, const char *connector, const char *mode,
+			  struct kms_refusal *why);
+/* The content of an EDID file, binary or text. `name` is the file's, for messages. */
+int describe_monitor_edid(struct kms_monitor *monitor, const char *name, const uint8_t *bytes, size_t size,
+			  const struct describe_log *log, struct kms_refusal *why);
+void describe_monitor_finish(struct kms_monitor *monitor);
+
+/* Reads a file or a pipe of at most DESCRIBE_MAX_FILE bytes. The caller frees `*bytes`. */
+int describe_read_file(const char *path, uint8_t **bytes, size_t *size, struct kms_refusal *why);
