@@ -1,0 +1,88 @@
+/*
+ * All that looks at the cards' pixels: --screenshot, --frames, --window, pictures on demand, CRCs and
+ * writeback. Workers compose and encode, and nothing is composed while nobody looks. Every function here,
+ * and every callback, runs on the loop's thread; no callback runs from within the call that set it up.
+ */
+#pragma once
+
+#include "cuse-drm/daemon.h"
+#include "objects/refusal.h"
+
+/* Something under way. It is gone once its last callback has begun, or once it is cancelled. */
+struct capture_request;
+
+/*
+ * Checks that the paths of --screenshot and --frames can be written, and that --window can be shown.
+ * NULL after it has logged why.
+ */
+struct capture *capture_create(struct daemon *daemon);
+/* After the parts that make requests, and before the cards. Takes NULL. */
+void capture_destroy(struct capture *capture);
+
+/* For --stop-after: --screenshot is of this moment, and --frames ends here. A listener may call it. */
+void capture_freeze(struct capture *capture);
+/*
+ * Once the loop has ended: waits for the frames still to be written, and writes --screenshot.
+ * -ENODATA, with nothing logged, if a picture was asked for and none was ever shown.
+ * Any other error has been logged.
+ */
+int capture_finish(struct capture *capture);
+
+/* Its callback will not be called any more. Takes NULL. */
+void capture_cancel(struct capture_request *request);
+
+/* Pictures on demand. They travel as bytes, so that files are opened with their user's own rights. */
+
+struct capture_bytes {
+	const uint8_t *data; /* NULL: none */
+	size_t size;
+};
+
+/* It lasts as long as the callback. */
+struct capture_result {
+	int error;		/* 0 or a negative errno. A mismatch is no error. */
+	struct kms_refusal why; /* the error or the mismatch, as a sentence */
+	uint32_t width, height; /* of the picture shown */
+	struct capture_bytes png; /* the picture shown; of a comparison, only if it did not match */
+
+	/* Of a comparison. */
+	bool matches;
+	uint64_t differing;		 /* pixels; 0 in a mismatch of sizes */
+	struct kms_rect bounds;		 /* around them */
+	double largest;			 /* difference in any channel, from 0 to 255 */
+	struct capture_bytes difference; /* a PNG that highlights them, if there are any */
+};
+
+typedef void capture_result_fn(void *data, const struct capture_result *result);
+
+struct capture_expectation {
+	struct capture_bytes golden; /* a PNG file's content, which is copied */
+	double tolerance;	     /* for each channel, from 0 to 255 */
+	/* Empty: all. The golden picture has the size of the screen, or that of the region. */
+	struct kms_rect region;
+};
+
+/* What `crtc`, which must be lit, shows now, as a PNG of `depth` 8 or 16. NULL without memory. */
+struct capture_request *capture_screenshot(struct capture *capture, struct kms_crtc *crtc, uint32_t depth,
+					   capture_result_fn *done, void *data);
+/* Compares what `crtc`, which must be lit, shows now. NULL without memory. */
+struct capture_request *capture_expect(struct capture *capture, struct kms_crtc *crtc,
+				       const struct capture_expectation *expectation, capture_result_fn *done,
+				       void *data);
+
+/*
+ * Calls `done` once the output named `output` is lit and its pixels have not changed for `ms`, counted from
+ * now at the earliest. The connector need not exist yet. A NULL `output` means every lit one, and at least
+ * one; a NULL `card` means every card. NULL without memory.
+ */
+struct capture_request *capture_wait_idle(struct capture *capture, struct kms_device *card,
+					  const char *output, uint32_t ms, void (*done)(void *data),
+					  void *data);
+
+/*
+ * Calls `each` with the CRC of every refresh of `crtc` from the next on, in order and until cancelled, which
+ * `each` may do. `sequence` is the vblank counter of that refresh. NULL without memory.
+ */
+struct capture_request *capture_watch_crc(struct capture *capture, struct kms_crtc *crtc,
+					  void (*each)(void *data, uint64_t sequence, uint32_t crc),
+					  void *data);
