@@ -1,0 +1,25 @@
+pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent_core)
+pkg_check_modules(JSON REQUIRED IMPORTED_TARGET json-c)
+pkg_check_modules(FUSE REQUIRED IMPORTED_TARGET fuse3)
+
+# Everything but main(), so that tests and fuzzers can link it.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
+add_library(daemon STATIC ${sources})
+target_link_libraries(daemon PRIVATE strict
+	PUBLIC ioctl $<TARGET_NAME_IF_EXISTS:backend> PkgConfig::EVENT PkgConfig::JSON PkgConfig::FUSE
+	Threads::Threads ${CMAKE_DL_LIBS})
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
+	add_executable(cuse-drmd main.c)
+	target_link_libraries(cuse-drmd PRIVATE strict daemon)
+	set_target_properties(cuse-drmd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/cuse-drm)
+	install(TARGETS cuse-drmd DESTINATION libexec/cuse-drm)
+endif()
+
+# A part that has data files, or needs another library, says so in a CMakeLists.txt of its own.
+file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(part ${parts})
+	get_filename_component(folder ${part} DIRECTORY)
+	add_subdirectory(${folder})
+endforeach()
