@@ -1,14 +1,16 @@
 pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent_core)
 pkg_check_modules(JSON REQUIRED IMPORTED_TARGET json-c)
-pkg_check_modules(FUSE REQUIRED IMPORTED_TARGET fuse3)
+pkg_check_modules(FUSE REQUIRED fuse3)
 
 # Everything but main(), so that tests and fuzzers can link it.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 add_library(daemon STATIC ${sources})
 target_link_libraries(daemon PRIVATE strict
-	PUBLIC ioctl $<TARGET_NAME_IF_EXISTS:backend> PkgConfig::EVENT PkgConfig::JSON PkgConfig::FUSE
+	PUBLIC ioctl $<TARGET_NAME_IF_EXISTS:backend> PkgConfig::EVENT PkgConfig::JSON
 	Threads::Threads ${CMAKE_DL_LIBS})
+# libfuse is loaded on use, so only its headers are needed.
+target_include_directories(daemon SYSTEM PUBLIC ${FUSE_INCLUDE_DIRS})
 
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 	add_executable(cuse-drmd main.c)
@@ -18,7 +20,7 @@ if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 endif()
 
 # A part that has data files, or needs another library, says so in a CMakeLists.txt of its own.
-file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
+file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt */*/CMakeLists.txt)
 foreach(part ${parts})
 	get_filename_component(folder ${part} DIRECTORY)
 	add_subdirectory(${folder})

@@ -22,6 +22,7 @@ struct daemon {
 	char *directory;
 
 	/* Each part has a create(daemon) and a destroy. They are made in this order; some may be NULL. */
+	struct trace *trace;
 	struct descriptors *descriptors;
 	struct capture *capture;
 	struct cuse_door *cuse_door;
