@@ -1,0 +1,70 @@
+/*
+ * What the parts of the preload library share. All of this is safe in constructors and signal handlers
+ * and after vfork, is no cancellation point, and leaves errno alone: a failure is a negative errno.
+ */
+#pragma once
+
+#include <errno.h>
+#include <sys/syscall.h>
+#include <sys/types.h>
+
+#include "cuse-drm/wire/mark.h"
+#include "objects/util.h"
+
+/* A function that takes the place of libc's. */
+#define EXPORT __attribute__((visibility("default")))
+
+/* The function that ours hides: REAL(read)(fd, buffer, size). It is looked up once for each use. */
+#define REAL(name)                                                                                           \
+	(__extension__({                                                                                     \
+		static void *next;                                                                           \
+		void *known = __atomic_load_n(&next, __ATOMIC_RELAXED);                                      \
+		(__typeof__(&(name)))(known ? known : preload_find_next(&next, #name));                      \
+	}))
+/* Alone here, this is not safe in a signal handler. NULL where libc has no such function. */
+void *preload_find_next(void **cache, const char *name);
+
+/* A bare system call, which no other library sees. */
+#define SYSCALL(name, ...) preload_syscall(SYS_##name, (const long[6]){ __VA_ARGS__ })
+long preload_syscall(long number, const long arguments[6]);
+
+/* Turns a negative errno into libc's way of failing. */
+static inline long preload_result(long result)
+{
+	if (result >= 0)
+		return result;
+	errno = (int)-result;
+	return -1;
+}
+
+/* CUSE_DRM_DIR as the process began with it, or NULL: then the library does nothing. */
+const char *preload_directory(void);
+
+/* Copies between our memory and the program's. 0 or -EFAULT. */
+int preload_copy(void *to, const void *from, size_t size);
+/* The string's length, -EFAULT, or -ENAMETOOLONG. */
+ssize_t preload_copy_string(char *to, const char *from, size_t size);
+
+/*
+ * Opens WIRE_CARD or WIRE_RENDER of the card with that index, or a WIRE_SW_SYNC timeline, and returns the
+ * descriptor. Of `flags`, the access mode, O_CLOEXEC and O_NONBLOCK count. A CUSE node is used if there is
+ * one.
+ */
+int preload_open(enum wire_kind kind, uint32_t card, int flags);
+
+struct preload_identity {
+	struct wire_mark mark; /* the access mode of a CUSE node is not filled in */
+	bool cuse;
+	uint64_t inode, size; /* only from preload_identify() */
+};
+
+/* What a file with this true status is. It makes no system call, but once for a character device. */
+struct preload_identity preload_recognise(mode_t mode, uint64_t links, dev_t rdev);
+/* The same for a descriptor. One that is not open is WIRE_NONE. */
+struct preload_identity preload_identify(int fd);
+
+/*
+ * Has the daemon's sysfs_answer() answer a question, and returns its result. `*answer_size` is the room,
+ * and then the length. `*fd` gets a close-on-exec descriptor or -1. `answer_size` and `fd` may be NULL.
+ */
+int preload_ask(const void *question, size_t question_size, void *answer, size_t *answer_size, int *fd);
