@@ -1,0 +1,42 @@
+/*
+ * A seat that needs no root, VT or logind. It speaks the protocols of seatd and weston-launch, over
+ * connections that the preload library asks for, so programs need no variable and inherit no descriptor.
+ */
+#pragma once
+
+#include "cuse-drm/daemon.h"
+
+enum seat_protocol {
+	SEAT_SEATD,	     /* libseat before 0.9 */
+	SEAT_SEATD_ANSWERED, /* libseat from 0.9 on, which waits for an answer to every request */
+	SEAT_WESTON_LAUNCH,
+};
+
+/* Its owner embeds it. kms_list_remove() on `link` cancels the wait. */
+struct seat_wait {
+	struct kms_list link;
+	void (*done)(struct seat_wait *wait); /* called once, already unlinked; never from within seat_leave() */
+};
+
+/* NULL after it has logged why. */
+struct seat *seat_create(struct daemon *daemon);
+/* Takes NULL. It comes before descriptors_destroy(). */
+void seat_destroy(struct seat *seat);
+
+/* A new connection: the client's end, to hand on and close, or a negative errno. */
+int seat_connect(struct seat *seat, enum seat_protocol protocol);
+
+/*
+ * Switches away, as to another VT: the active session is told, and loses master. Returns 0 when that is
+ * complete, or 1 when `wait`, which may be NULL, will be called once the session has agreed or gone.
+ */
+int seat_leave(struct seat *seat, struct seat_wait *wait);
+/*
+ * Switches back: the session gets master, and is told. A session that has yet to agree to leave comes back
+ * as soon as it has. Fails with EBUSY, and stays away, while another program is master.
+ */
+int seat_return(struct seat *seat, struct kms_refusal *why);
+
+/* For `status`. */
+bool seat_is_away(const struct seat *seat);
+size_t seat_session_count(const struct seat *seat);
