@@ -1,0 +1,157 @@
+#include "cuse-drm/trace/writer.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "objects/util.h"
+
+struct lines {
+	char *bytes;
+	size_t size, capacity;
+};
+
+struct trace_writer {
+	int fd;
+	size_t limit;
+	pthread_t thread;
+
+	pthread_mutex_t lock; /* for all below */
+	pthread_cond_t changed;
+	struct lines waiting;
+	bool closing;
+	int error;
+};
+
+/* Takes a broken last line off a regular file, so that what a full disk leaves is still JSON Lines. */
+static void cut_partial_line(int fd, const struct lines *lines, size_t written)
+{
+	const char *newline = memrchr(lines->bytes, '\n', written);
+	const size_t partial = newline ? written - (size_t)(newline + 1 - lines->bytes) : written;
+	const off_t end = lseek(fd, 0, SEEK_CUR);
+
+	while (end >= 0 && ftruncate(fd, end - (off_t)partial) < 0 && errno == EINTR)
+		continue;
+}
+
+static int write_lines(int fd, const struct lines *lines)
+{
+	for (size_t done = 0; done < lines->size;) {
+		const ssize_t size = write(fd, lines->bytes + done, lines->size - done);
+		const int error = errno;
+
+		if (size >= 0) {
+			done += (size_t)size;
+		} else if (error == EAGAIN) {
+			poll(&(struct pollfd){ .fd = fd, .events = POLLOUT }, 1, -1);
+		} else if (error != EINTR) {
+			cut_partial_line(fd, lines, done);
+			return error;
+		}
+	}
+	return 0;
+}
+
+static void *write_until_closed(void *data)
+{
+	struct trace_writer *writer = data;
+	struct lines spare = { 0 };
+
+	pthread_mutex_lock(&writer->lock);
+	while (!writer->error && (writer->waiting.size || !writer->closing)) {
+		const struct lines taken = writer->waiting;
+		int error;
+
+		if (!taken.size) {
+			pthread_cond_wait(&writer->changed, &writer->lock);
+			continue;
+		}
+		writer->waiting = spare;
+		pthread_mutex_unlock(&writer->lock);
+		error = write_lines(writer->fd, &taken);
+		spare = (struct lines){ .bytes = taken.bytes, .capacity = taken.capacity };
+		pthread_mutex_lock(&writer->lock);
+		writer->error = error;
+	}
+	pthread_mutex_unlock(&writer->lock);
+	free(spare.bytes);
+	return NULL;
+}
+
+struct trace_writer *trace_writer_create(int fd, size_t limit)
+{
+	struct trace_writer *writer = malloc(sizeof(*writer));
+	sigset_t all, before;
+	int error;
+
+	if (!writer)
+		return NULL;
+	*writer = (struct trace_writer){ .fd = fd,
+					 .limit = limit,
+					 .lock = PTHREAD_MUTEX_INITIALIZER,
+					 .changed = PTHREAD_COND_INITIALIZER };
+	/* Signals are the loop's. With SIGPIPE and SIGXFSZ blocked, write() reports them as errors. */
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	error = pthread_create(&writer->thread, NULL, write_until_closed, writer);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	if (!error)
+		return writer;
+	free(writer);
+	errno = error;
+	return NULL;
+}
+
+int trace_writer_destroy(struct trace_writer *writer)
+{
+	int error;
+
+	pthread_mutex_lock(&writer->lock);
+	writer->closing = true;
+	pthread_cond_signal(&writer->changed);
+	pthread_mutex_unlock(&writer->lock);
+	pthread_join(writer->thread, NULL);
+
+	error = writer->error;
+	if (close(writer->fd) < 0 && !error)
+		error = errno;
+	free(writer->waiting.bytes);
+	free(writer);
+	return error;
+}
+
+static int append_line(struct lines *lines, const char *text, size_t length, size_t limit)
+{
+	const size_t size = lines->size + length + 1;
+
+	if (size > limit)
+		return ENOBUFS;
+	if (size > lines->capacity) {
+		const size_t capacity = (size_t)min_u64(2 * size, limit);
+		char *bytes = realloc(lines->bytes, capacity);
+
+		if (!bytes)
+			return ENOBUFS;
+		lines->bytes = bytes;
+		lines->capacity = capacity;
+	}
+	memcpy(lines->bytes + lines->size, text, length);
+	lines->bytes[size - 1] = '\n';
+	lines->size = size;
+	return 0;
+}
+
+int trace_writer_add(struct trace_writer *writer, const char *text, size_t length)
+{
+	int error;
+
+	pthread_mutex_lock(&writer->lock);
+	error = writer->error ? writer->error : append_line(&writer->waiting, text, length, writer->limit);
+	pthread_mutex_unlock(&writer->lock);
+	pthread_cond_signal(&writer->changed);
+	return error;
+}
