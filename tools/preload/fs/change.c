@@ -1,0 +1,112 @@
+/*
+ * The other calls that take a path. Those that change a file are refused in the tree: as root, libdrm makes
+ * and removes nodes, and would do so in the host's /dev/dri.
+ */
+#include <stdio.h>
+#include <sys/statvfs.h>
+#include <sys/time.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+#include "tools/preload/fs/place.h"
+
+enum act {
+	LOOKS,
+	CREATES,
+	ALTERS,
+};
+
+/* Sets `*path` to what libc is to get, or refuses and sets errno. */
+static bool permit(struct place *place, enum act act, int folder, const char **path, bool follow)
+{
+	struct stat64 status;
+
+	*path = place_find(place, folder, *path, follow);
+	if (place->zone != ZONE_TREE || act == LOOKS)
+		return true;
+	if (REAL(lstat64)(*path, &status) == 0)
+		errno = act == CREATES ? EEXIST : EPERM;
+	else if (act == CREATES)
+		errno = EPERM;
+	return false;
+}
+
+#define GUARD(type, name, act, folder, follow, parameters, ...)                                              \
+	EXPORT type name parameters                                                                          \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		return permit(&place, act, folder, &path, follow) ? REAL(name)(__VA_ARGS__) : -1;            \
+	}
+
+/* For calls that give the file at `old` the name `path`. */
+#define GUARD_PAIR(name, old_folder, folder, parameters, ...)                                                \
+	EXPORT int name parameters                                                                           \
+	{                                                                                                    \
+		struct place from, to;                                                                       \
+		if (!permit(&from, ALTERS, old_folder, &old, false) || !permit(&to, CREATES, folder, &path, false)) \
+			return -1;                                                                           \
+		return REAL(name)(__VA_ARGS__);                                                              \
+	}
+
+#define CWD AT_FDCWD
+#define FOLLOWS !(flags & AT_SYMLINK_NOFOLLOW)
+
+/* clang-format off */
+GUARD(ssize_t, getxattr, LOOKS, CWD, true, (const char *path, const char *key, void *value, size_t size),
+      path, key, value, size)
+GUARD(ssize_t, lgetxattr, LOOKS, CWD, false, (const char *path, const char *key, void *value, size_t size),
+      path, key, value, size)
+GUARD(ssize_t, listxattr, LOOKS, CWD, true, (const char *path, char *keys, size_t size), path, keys, size)
+GUARD(ssize_t, llistxattr, LOOKS, CWD, false, (const char *path, char *keys, size_t size), path, keys, size)
+GUARD(int, statvfs, LOOKS, CWD, true, (const char *path, struct statvfs *status), path, status)
+GUARD(int, statvfs64, LOOKS, CWD, true, (const char *path, struct statvfs64 *status), path, status)
+
+GUARD(int, mkdir, CREATES, CWD, false, (const char *path, mode_t mode), path, mode)
+GUARD(int, mkdirat, CREATES, at, false, (int at, const char *path, mode_t mode), at, path, mode)
+GUARD(int, mkfifo, CREATES, CWD, false, (const char *path, mode_t mode), path, mode)
+GUARD(int, mkfifoat, CREATES, at, false, (int at, const char *path, mode_t mode), at, path, mode)
+GUARD(int, mknod, CREATES, CWD, false, (const char *path, mode_t mode, dev_t number), path, mode, number)
+GUARD(int, mknodat, CREATES, at, false, (int at, const char *path, mode_t mode, dev_t number),
+      at, path, mode, number)
+GUARD(int, symlink, CREATES, CWD, false, (const char *target, const char *path), target, path)
+GUARD(int, symlinkat, CREATES, at, false, (const char *target, int at, const char *path), target, at, path)
+
+GUARD(int, unlink, ALTERS, CWD, false, (const char *path), path)
+GUARD(int, unlinkat, ALTERS, at, false, (int at, const char *path, int flags), at, path, flags)
+GUARD(int, remove, ALTERS, CWD, false, (const char *path), path)
+GUARD(int, rmdir, ALTERS, CWD, false, (const char *path), path)
+GUARD(int, chmod, ALTERS, CWD, true, (const char *path, mode_t mode), path, mode)
+GUARD(int, lchmod, ALTERS, CWD, false, (const char *path, mode_t mode), path, mode)
+GUARD(int, fchmodat, ALTERS, at, FOLLOWS, (int at, const char *path, mode_t mode, int flags),
+      at, path, mode, flags)
+GUARD(int, chown, ALTERS, CWD, true, (const char *path, uid_t uid, gid_t gid), path, uid, gid)
+GUARD(int, lchown, ALTERS, CWD, false, (const char *path, uid_t uid, gid_t gid), path, uid, gid)
+GUARD(int, fchownat, ALTERS, at, FOLLOWS, (int at, const char *path, uid_t uid, gid_t gid, int flags),
+      at, path, uid, gid, flags)
+GUARD(int, truncate, ALTERS, CWD, true, (const char *path, off_t size), path, size)
+GUARD(int, truncate64, ALTERS, CWD, true, (const char *path, off64_t size), path, size)
+GUARD(int, utimensat, ALTERS, at, FOLLOWS, (int at, const char *path, const struct timespec times[2], int flags),
+      at, path, times, flags)
+GUARD(int, setxattr, ALTERS, CWD, true,
+      (const char *path, const char *key, const void *value, size_t size, int flags), path, key, value, size, flags)
+GUARD(int, lsetxattr, ALTERS, CWD, false,
+      (const char *path, const char *key, const void *value, size_t size, int flags), path, key, value, size, flags)
+GUARD(int, removexattr, ALTERS, CWD, true, (const char *path, const char *key), path, key)
+GUARD(int, lremovexattr, ALTERS, CWD, false, (const char *path, const char *key), path, key)
+
+GUARD_PAIR(link, CWD, CWD, (const char *old, const char *path), old, path)
+GUARD_PAIR(linkat, old_at, at, (int old_at, const char *old, int at, const char *path, int flags),
+	   old_at, old, at, path, flags)
+GUARD_PAIR(rename, CWD, CWD, (const char *old, const char *path), old, path)
+GUARD_PAIR(renameat, old_at, at, (int old_at, const char *old, int at, const char *path), old_at, old, at, path)
+GUARD_PAIR(renameat2, old_at, at, (int old_at, const char *old, int at, const char *path, unsigned int flags),
+	   old_at, old, at, path, flags)
+/* clang-format on */
+
+/* What programs built before glibc 2.33 call. */
+int __xmknod(int version, const char *path, mode_t mode, const dev_t *number);
+EXPORT int __xmknod(int version, const char *path, mode_t mode, const dev_t *number)
+{
+	(void)version;
+	return mknod(path, mode, *number);
+}

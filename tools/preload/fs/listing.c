@@ -1,0 +1,150 @@
+/* opendir() and readdir(). A junction lists the host's entries that are not hidden, and then the tree's. */
+#include <dirent.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tools/preload/fs/place.h"
+
+#define MAX_LISTINGS 128
+
+struct listing {
+	struct place place;
+	DIR *ours; /* the tree's side of a junction, or NULL */
+	bool reading_ours;
+};
+
+/* Slots, since a lock could be held across a fork. */
+static struct {
+	DIR *_Atomic stream;
+	struct listing *listing;
+} slots[MAX_LISTINGS];
+static atomic_size_t listing_count;
+
+/* MAX_LISTINGS for a stream that libc is to read alone. */
+static size_t slot_of(const DIR *stream)
+{
+	size_t i = listing_count ? 0 : MAX_LISTINGS;
+
+	while (i < MAX_LISTINGS && (!stream || slots[i].stream != stream))
+		i++;
+	return i;
+}
+
+/* Returns `stream`, which may be NULL. */
+static DIR *track(DIR *stream, const struct place *place)
+{
+	bool has_nodes = place->zone == ZONE_TREE && path_is_within(place->name, "/dev");
+
+	if (!stream || !(has_nodes || (place->zone == ZONE_JUNCTION && place->name[0])))
+		return stream;
+
+	int saved = errno;
+	struct listing *listing = malloc(sizeof(*listing));
+
+	for (size_t i = 0; listing && i < MAX_LISTINGS; i++) {
+		DIR *vacant = NULL;
+
+		if (!atomic_compare_exchange_strong(&slots[i].stream, &vacant, stream))
+			continue;
+		tree_require();
+		*listing = (struct listing){ .place = *place };
+		listing->place.name = listing->place.mirror + (place->name - place->mirror);
+		listing->ours = has_nodes ? NULL : REAL(opendir)(place->mirror);
+		slots[i].listing = listing;
+		listing_count++;
+		errno = saved;
+		return stream;
+	}
+	free(listing);
+	REAL(closedir)(stream);
+	errno = ENOMEM;
+	return NULL;
+}
+
+EXPORT DIR *opendir(const char *path)
+{
+	struct place place;
+
+	path = place_find(&place, AT_FDCWD, path, true);
+	place_enter(&place);
+	return track(REAL(opendir)(path), &place);
+}
+
+EXPORT DIR *fdopendir(int fd)
+{
+	struct place place;
+	DIR *stream = REAL(fdopendir)(fd);
+
+	return place_ever_entered() && place_of_fd(&place, fd) ? track(stream, &place) : stream;
+}
+
+EXPORT int closedir(DIR *stream)
+{
+	size_t i = slot_of(stream);
+
+	if (i < MAX_LISTINGS) {
+		if (slots[i].listing->ours)
+			REAL(closedir)(slots[i].listing->ours);
+		free(slots[i].listing);
+		slots[i].stream = NULL;
+		listing_count--;
+	}
+	return REAL(closedir)(stream);
+}
+
+EXPORT void rewinddir(DIR *stream)
+{
+	size_t i = slot_of(stream);
+
+	if (i < MAX_LISTINGS && slots[i].listing->ours) {
+		REAL(rewinddir)(slots[i].listing->ours);
+		slots[i].listing->reading_ours = false;
+	}
+	REAL(rewinddir)(stream);
+}
+
+/* Whether an entry from the side that is being read belongs in the listing. It may correct `*type`. */
+static bool is_listed(struct listing *listing, DIR *stream, const char *entry, unsigned char *type)
+{
+	struct place *place = &listing->place;
+
+	if (place->zone == ZONE_TREE) {
+		if (*type == DT_REG)
+			*type = DT_CHR;
+		return true;
+	}
+
+	char *end = strchr(place->name, '\0');
+
+	*end = '/';
+	memcpy(end + 1, entry, strlen(entry) + 1);
+
+	enum zone zone = entry[0] == '.' ? ZONE_HOST : zone_of(place->name, place->mirror);
+
+	*end = '\0';
+	if (zone == ZONE_JUNCTION && listing->reading_ours)
+		return path_is_within(place->name, "/sys") &&
+		       SYSCALL(faccessat, dirfd(stream), (long)entry, F_OK) == -ENOENT;
+	return zone_is_ours(zone) == listing->reading_ours;
+}
+
+#define DEFINE_READDIR(bits)                                                                                 \
+	EXPORT struct dirent##bits *readdir##bits(DIR *stream)                                               \
+	{                                                                                                    \
+		size_t i = slot_of(stream);                                                                  \
+		if (i == MAX_LISTINGS)                                                                       \
+			return REAL(readdir##bits)(stream);                                                  \
+		for (struct listing *listing = slots[i].listing;;) {                                         \
+			struct dirent##bits *entry =                                                         \
+				REAL(readdir##bits)(listing->reading_ours ? listing->ours : stream);         \
+			if (!entry && listing->ours && !listing->reading_ours)                               \
+				listing->reading_ours = true;                                                \
+			else if (!entry || is_listed(listing, stream, entry->d_name, &entry->d_type))        \
+				return entry;                                                                \
+		}                                                                                            \
+	}
+
+DEFINE_READDIR()
+DEFINE_READDIR(64)

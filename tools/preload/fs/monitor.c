@@ -1,0 +1,132 @@
+#include "tools/preload/fs/monitor.h"
+
+#include <linux/netlink.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tools/preload/fs/place.h"
+
+/* libudev takes a message from udevd only if its sender is not the kernel, whose port is 0. */
+#define UDEVD_PORT 1
+
+static atomic_bool has_monitors;
+
+bool monitor_is(int fd)
+{
+	return has_monitors && tree_has_mark(fd, TREE_MARK_MONITOR);
+}
+
+EXPORT int socket(int domain, int type, int protocol)
+{
+	if (domain != AF_NETLINK || protocol != NETLINK_KOBJECT_UEVENT || !preload_directory())
+		return REAL(socket)(domain, type, protocol);
+	has_monitors = true;
+	/* SOCK_CLOEXEC and SOCK_NONBLOCK have the values of open()'s flags. */
+	return (int)preload_result(tree_connect(TREE_MONITOR, 0, type));
+}
+
+int monitor_bind(int fd, const struct sockaddr *address, socklen_t size)
+{
+	struct sockaddr_nl wanted;
+
+	if (size < sizeof(wanted))
+		return -EINVAL;
+	if (preload_copy(&wanted, address, sizeof(wanted)) < 0)
+		return -EFAULT;
+
+	long sent = SYSCALL(sendto, fd, (long)&wanted.nl_groups, sizeof(wanted.nl_groups), MSG_NOSIGNAL);
+
+	return sent < 0 ? (int)sent : 0;
+}
+
+static void give_address(void *address, socklen_t room, socklen_t *size, uint32_t port, uint32_t groups)
+{
+	struct sockaddr_nl ours = { .nl_family = AF_NETLINK, .nl_pid = port, .nl_groups = groups };
+
+	preload_copy(address, &ours, (size_t)min_u64(room, sizeof(ours)));
+	*size = sizeof(ours);
+}
+
+EXPORT int getsockname(int fd, __SOCKADDR_ARG address, socklen_t *size)
+{
+	if (!monitor_is(fd))
+		return REAL(getsockname)(fd, address, size);
+	give_address(address.__sockaddr__, *size, size, (uint32_t)getpid(), 0);
+	return 0;
+}
+
+/* Socket filters and SO_PASSCRED work on the stand-in as they are. */
+EXPORT int setsockopt(int fd, int level, int option, const void *value, socklen_t size)
+{
+	if (level == SOL_NETLINK && monitor_is(fd))
+		return 0;
+	return REAL(setsockopt)(fd, level, option, value, size);
+}
+
+/* The daemon has ended. Netlink never does, and an event loop would spin on the hang-up. */
+static ssize_t fall_silent(int fd)
+{
+	long silent = SYSCALL(socket, AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC);
+
+	if (silent >= 0) {
+		SYSCALL(fcntl, silent, F_SETFL, SYSCALL(fcntl, fd, F_GETFL));
+		SYSCALL(dup3, silent, fd, SYSCALL(fcntl, fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
+		SYSCALL(close, silent);
+	}
+	return preload_result(-EAGAIN);
+}
+
+/* Receives one message, as from root, and from the group that its format belongs to. */
+static ssize_t receive(int fd, struct msghdr *message, int flags)
+{
+	char start[sizeof(TREE_UDEV_PREFIX)] = "";
+	socklen_t room = message->msg_namelen;
+	long peeked = SYSCALL(recvfrom, fd, (long)start, sizeof(start), MSG_PEEK | (flags & MSG_DONTWAIT));
+
+	if (peeked == 0 || peeked == -ECONNRESET)
+		return fall_silent(fd);
+
+	ssize_t size = peeked < 0 ? preload_result(peeked) : REAL(recvmsg)(fd, message, flags);
+	bool from_udev = memcmp(start, TREE_UDEV_PREFIX, sizeof(start)) == 0;
+
+	if (size < 0)
+		return size;
+	if (message->msg_name)
+		give_address(message->msg_name, room, &message->msg_namelen, from_udev ? UDEVD_PORT : 0,
+			     from_udev ? TREE_GROUP_UDEV : TREE_GROUP_KERNEL);
+	for (struct cmsghdr *part = CMSG_FIRSTHDR(message); part; part = CMSG_NXTHDR(message, part))
+		if (part->cmsg_type == SCM_CREDENTIALS && part->cmsg_len == CMSG_LEN(sizeof(struct ucred)))
+			memset(CMSG_DATA(part), 0, sizeof(struct ucred));
+	return size;
+}
+
+EXPORT ssize_t recvmsg(int fd, struct msghdr *message, int flags)
+{
+	return monitor_is(fd) ? receive(fd, message, flags) : REAL(recvmsg)(fd, message, flags);
+}
+
+EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR_ARG sender, socklen_t *sender_size)
+{
+	if (!monitor_is(fd))
+		return REAL(recvfrom)(fd, buffer, size, flags, sender, sender_size);
+
+	struct msghdr message = {
+		.msg_name = sender_size ? sender.__sockaddr__ : NULL,
+		.msg_namelen = sender_size ? *sender_size : 0,
+		.msg_iov = &(struct iovec){ buffer, size },
+		.msg_iovlen = 1,
+	};
+	ssize_t received = receive(fd, &message, flags);
+
+	if (received >= 0 && message.msg_name)
+		*sender_size = message.msg_namelen;
+	return received;
+}
+
+/* Newer libudev asks this for the size of the next message. */
+EXPORT ssize_t recv(int fd, void *buffer, size_t size, int flags)
+{
+	return monitor_is(fd) ? recvfrom(fd, buffer, size, flags, (struct sockaddr *)NULL, NULL) :
+				REAL(recv)(fd, buffer, size, flags);
+}

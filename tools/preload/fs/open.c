@@ -1,0 +1,190 @@
+/* open() and fopen() in all their spellings, and write() on the attributes that they open. */
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tools/preload/fs/place.h"
+
+/* Neither a descriptor nor a negative errno: the file is a plain one. */
+#define LEFT_TO_LIBC INT_MIN
+
+static atomic_bool has_writers;
+
+static __attribute__((noinline)) int open_placeholder(const char *name, int flags)
+{
+	struct {
+		struct tree_question head;
+		char path[TREE_MAX_PATH];
+	} question = { .head = { .request = TREE_OPEN, .value = (uint32_t)flags } };
+	struct tree_device device;
+	size_t length = strlen(name), answer_size = sizeof(device);
+	int fd = -1;
+
+	if (length >= sizeof(question.path))
+		return -ENAMETOOLONG;
+	memcpy(question.path, name, length + 1);
+
+	int result = preload_ask(&question, sizeof(question.head) + length + 1, &device, &answer_size, &fd);
+
+	if (result < 0)
+		return result;
+	if (answer_size == sizeof(device))
+		return preload_open((enum wire_kind)device.kind, device.card, flags);
+	if (fd < 0)
+		return -EMFILE;
+	if ((flags & O_ACCMODE) != O_RDONLY)
+		has_writers = true;
+	return tree_adopt(fd, flags);
+}
+
+static int open_in_tree(const struct place *place, int flags)
+{
+	struct stat64 status;
+	int saved = errno;
+	bool exists = REAL(fstatat64)(AT_FDCWD, place->mirror, &status, AT_SYMLINK_NOFOLLOW) == 0;
+
+	errno = saved;
+	if (!exists)
+		return flags & O_CREAT ? -EACCES : LEFT_TO_LIBC;
+	if ((flags & O_TMPFILE) == O_TMPFILE)
+		return -EOPNOTSUPP;
+	if ((flags & O_CREAT) && (flags & O_EXCL))
+		return -EEXIST;
+	if (!S_ISREG(status.st_mode) || (flags & O_DIRECTORY))
+		return LEFT_TO_LIBC;
+	if ((status.st_mode & TREE_PLACEHOLDER) || (flags & (O_ACCMODE | O_TRUNC)))
+		return open_placeholder(place->name, flags);
+	return LEFT_TO_LIBC;
+}
+
+/* Opens the file, or returns LEFT_TO_LIBC and sets `*path` to what libc is to open. */
+static int open_virtual(struct place *place, int folder, const char **path, int flags)
+{
+	*path = place_find(place, folder, *path, !(flags & O_NOFOLLOW));
+	place_enter(place);
+	return place->zone == ZONE_TREE && !(flags & O_PATH) ? open_in_tree(place, flags) : LEFT_TO_LIBC;
+}
+
+#define OPEN_OR(folder, flags, real_call)                                                                    \
+	struct place place;                                                                                  \
+	int fd = open_virtual(&place, folder, &path, flags);                                                 \
+	return fd == LEFT_TO_LIBC ? (real_call) : (int)preload_result(fd)
+
+#define TAKE_MODE()                                                                                          \
+	mode_t mode = 0;                                                                                     \
+	if ((flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE) {                                         \
+		va_list rest;                                                                                \
+		va_start(rest, flags);                                                                       \
+		mode = va_arg(rest, mode_t);                                                                 \
+		va_end(rest);                                                                                \
+	}
+
+/* `bits` is empty or 64. The names with underscores are what _FORTIFY_SOURCE calls. */
+#define DEFINE_OPEN(bits)                                                                                    \
+	EXPORT int open##bits(const char *path, int flags, ...)                                              \
+	{                                                                                                    \
+		TAKE_MODE()                                                                                  \
+		OPEN_OR(AT_FDCWD, flags, REAL(open##bits)(path, flags, mode));                               \
+	}                                                                                                    \
+	EXPORT int openat##bits(int folder, const char *path, int flags, ...)                                \
+	{                                                                                                    \
+		TAKE_MODE()                                                                                  \
+		OPEN_OR(folder, flags, REAL(openat##bits)(folder, path, flags, mode));                       \
+	}                                                                                                    \
+	EXPORT int creat##bits(const char *path, mode_t mode)                                                \
+	{                                                                                                    \
+		OPEN_OR(AT_FDCWD, O_WRONLY | O_CREAT | O_TRUNC, REAL(creat##bits)(path, mode));              \
+	}                                                                                                    \
+	int __open##bits##_2(const char *path, int flags);                                                   \
+	EXPORT int __open##bits##_2(const char *path, int flags)                                             \
+	{                                                                                                    \
+		OPEN_OR(AT_FDCWD, flags, REAL(__open##bits##_2)(path, flags));                               \
+	}                                                                                                    \
+	int __openat##bits##_2(int folder, const char *path, int flags);                                     \
+	EXPORT int __openat##bits##_2(int folder, const char *path, int flags)                               \
+	{                                                                                                    \
+		OPEN_OR(folder, flags, REAL(__openat##bits##_2)(folder, path, flags));                       \
+	}
+
+DEFINE_OPEN()
+DEFINE_OPEN(64)
+
+static int flags_of(const char *mode)
+{
+	int flags = mode[0] == 'r' ? O_RDONLY : O_WRONLY | O_CREAT;
+
+	for (; *mode && *mode != ','; mode++) {
+		if (*mode == '+')
+			flags = (flags & ~O_ACCMODE) | O_RDWR;
+		flags |= (*mode == 'e' ? O_CLOEXEC : 0) | (*mode == 'x' ? O_EXCL : 0);
+	}
+	return flags;
+}
+
+/* Takes `fd`, which may be a negative errno. With `old`, that stream is reused. */
+static FILE *stream_of(int fd, const char *mode, FILE *old)
+{
+	if (preload_result(fd) < 0)
+		return NULL;
+
+	FILE *stream = old ? REAL(freopen64)("/dev/null", mode, old) : fdopen(fd, mode);
+
+	if (stream && old)
+		SYSCALL(dup3, fd, fileno(stream), flags_of(mode) & O_CLOEXEC);
+	if (!stream || old)
+		SYSCALL(close, fd);
+	return stream;
+}
+
+#define DEFINE_FOPEN(bits)                                                                                   \
+	EXPORT FILE *fopen##bits(const char *path, const char *mode)                                         \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		int fd = open_virtual(&place, AT_FDCWD, &path, flags_of(mode));                              \
+		return fd == LEFT_TO_LIBC ? REAL(fopen##bits)(path, mode) : stream_of(fd, mode, NULL);       \
+	}                                                                                                    \
+	EXPORT FILE *freopen##bits(const char *path, const char *mode, FILE *old)                            \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		int fd = open_virtual(&place, AT_FDCWD, &path, flags_of(mode));                              \
+		return fd == LEFT_TO_LIBC ? REAL(freopen##bits)(path, mode, old) : stream_of(fd, mode, old); \
+	}
+
+DEFINE_FOPEN()
+DEFINE_FOPEN(64)
+
+/* A shell may have opened an attribute as our standard output. */
+static bool is_writer(int fd)
+{
+	static atomic_bool stdout_seen;
+
+	if (fd == STDOUT_FILENO && !stdout_seen) {
+		if (tree_has_mark(fd, TREE_MARK_WRITER))
+			has_writers = true;
+		stdout_seen = true;
+	}
+	return has_writers && tree_has_mark(fd, TREE_MARK_WRITER);
+}
+
+/* The daemon takes the bytes however they are written. Asking for its verdict makes that synchronous. */
+EXPORT ssize_t write(int fd, const void *bytes, size_t size)
+{
+	struct stat64 status;
+
+	if (!is_writer(fd))
+		return REAL(write)(fd, bytes, size);
+	if (size == 0)
+		return 0;
+
+	ssize_t sent = REAL(write)(fd, bytes, size);
+
+	if (sent < 0 || REAL(fstat64)(fd, &status) < 0)
+		return -1;
+
+	struct tree_question question = { .request = TREE_WRITTEN, .value = (uint32_t)status.st_ino };
+	int result = preload_ask(&question, sizeof(question), NULL, NULL, NULL);
+
+	return result < 0 ? preload_result(result) : sent;
+}

@@ -1,0 +1,248 @@
+/*
+ * Paths are walked here, one component at a time, for as long as they stay among junctions and in the tree.
+ * The first component that is plainly the host's ends the walk, and the kernel does the rest.
+ */
+#include "tools/preload/fs/place.h"
+
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MAX_LINKS 40
+#define FD_FOLDER "/proc/self/fd/"
+
+enum { UNKNOWN, OUTSIDE, ENTERED };
+
+/* Whether the process may hold, or work in, a folder from which any name can lead into the tree. */
+static atomic_int whereabouts;
+
+void place_enter(const struct place *place)
+{
+	if (place->zone != ZONE_HOST && place->name[0])
+		whereabouts = ENTERED;
+}
+
+static __attribute__((noinline)) void find_whereabouts(void)
+{
+	struct place place;
+	int unknown = UNKNOWN;
+
+	place_of_fd(&place, AT_FDCWD);
+	place_enter(&place);
+	atomic_compare_exchange_strong(&whereabouts, &unknown, OUTSIDE);
+}
+
+bool place_ever_entered(void)
+{
+	if (whereabouts == UNKNOWN)
+		find_whereabouts();
+	return whereabouts == ENTERED;
+}
+
+static size_t room_for_name(const struct place *place)
+{
+	return sizeof(place->mirror) - (size_t)(place->name - place->mirror);
+}
+
+/* As the kernel has it, without a NUL. */
+static long read_fd_name(int fd, char *name, size_t size)
+{
+	char link[sizeof(FD_FOLDER) + 10];
+	char *start = link + sizeof(link) - 1;
+
+	if (fd == AT_FDCWD)
+		return SYSCALL(getcwd, (long)name, (long)size) - 1;
+	if (fd < 0)
+		return -EBADF;
+	*start = '\0';
+	do
+		*--start = (char)('0' + fd % 10);
+	while ((fd /= 10) > 0);
+	start -= strlen(FD_FOLDER);
+	memcpy(start, FD_FOLDER, sizeof(FD_FOLDER) - 1);
+	return SYSCALL(readlinkat, AT_FDCWD, (long)start, (long)name, (long)size);
+}
+
+bool place_of_fd(struct place *place, int fd)
+{
+	place->zone = ZONE_HOST;
+	if (!tree_root(place))
+		return false;
+
+	size_t room = room_for_name(place) - TREE_MAX_PATH;
+	long length = read_fd_name(fd, place->name, room);
+
+	if (length <= 0 || (size_t)length >= room)
+		return false;
+	if (place->name[0] != '/') {
+		struct wire_mark mark = preload_identify(fd).mark;
+
+		return wire_is_node(mark.kind) && tree_node(place, mark);
+	}
+	place->name[length == 1 ? 0 : length] = '\0';
+
+	const char *inside = tree_name(place->name);
+
+	if (inside)
+		memmove(place->name, inside, strlen(inside) + 1);
+	place->zone = zone_of(place->name, place->mirror);
+	if (inside && place->zone == ZONE_HOST)
+		place->zone = ZONE_TREE;
+	return true;
+}
+
+int place_fd_in_path(const char *path, const char **rest)
+{
+	static const char *const folders[] = { FD_FOLDER, "/proc/thread-self/fd/", "/dev/fd/" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(folders); i++) {
+		if (strncmp(path, folders[i], strlen(folders[i])) != 0)
+			continue;
+
+		const char *number = path + strlen(folders[i]);
+		size_t digits = strspn(number, "0123456789");
+		int fd = 0;
+
+		*rest = number + digits;
+		if (digits == 0 || digits > 9 || (**rest && **rest != '/'))
+			return -1;
+		while (number < *rest)
+			fd = fd * 10 + (*number++ - '0');
+		return fd;
+	}
+	return -1;
+}
+
+static void go_up(struct place *place)
+{
+	char *slash = strrchr(place->name, '/');
+
+	if (slash)
+		*slash = '\0';
+	place->zone = zone_of(place->name, place->mirror);
+}
+
+static void append(struct place *place, const char *text, size_t length)
+{
+	*(char *)mempcpy(strchr(place->name, '\0'), text, length) = '\0';
+}
+
+/*
+ * Moves `place` along `rest`, which ends where `buffer` does, so that a link's target fits in front of it.
+ * Returns whether the way has led through the tree.
+ */
+static bool walk(struct place *place, const char *buffer, char *rest, bool follow)
+{
+	bool through_tree = zone_is_ours(place->zone);
+
+	for (int links = 0; rest[strspn(rest, "/")];) {
+		char *component = rest + strspn(rest, "/");
+		size_t length = strcspn(component, "/");
+		char target[TREE_MAX_PATH / 2];
+
+		rest = component + length;
+		if (length <= 2 && strncmp(component, "..", length) == 0) {
+			if (length == 2)
+				go_up(place);
+			continue;
+		}
+		append(place, "/", 1);
+		append(place, component, length);
+		if (place->zone == ZONE_JUNCTION)
+			place->zone = zone_of(place->name, place->mirror);
+		if (place->zone == ZONE_JUNCTION)
+			continue;
+		if (place->zone == ZONE_HOST)
+			break;
+		through_tree = true;
+		tree_require();
+		if (place->zone == ZONE_PRIVATE || (!*rest && !follow))
+			break;
+
+		long size = SYSCALL(readlinkat, AT_FDCWD, (long)place->mirror, (long)target, sizeof(target));
+
+		if (size == -EINVAL)
+			continue;
+		if (size < 0 || size > rest - buffer || ++links > MAX_LINKS)
+			break;
+		/* The tree's links are all relative. */
+		rest = memcpy(rest - size, target, (size_t)size);
+		go_up(place);
+	}
+	if (place->zone != ZONE_JUNCTION)
+		append(place, rest, strlen(rest));
+	return through_tree;
+}
+
+/* A container may lack /sys, or parts of it. Folders in /run are left for programs to make. */
+static bool needs_stand_in(const struct place *place)
+{
+	if (!place->name[0] || strncmp(place->name, "/run/", strlen("/run/")) == 0 ||
+	    SYSCALL(faccessat, AT_FDCWD, (long)place->name, F_OK) != -ENOENT)
+		return false;
+	tree_require();
+	return true;
+}
+
+static __attribute__((noinline)) const char *resolve(struct place *place, int folder, const char *path,
+						     bool follow)
+{
+	char buffer[2 * TREE_MAX_PATH];
+	const char *rest = path;
+	int fd = place_fd_in_path(path, &rest);
+
+	if (strlen(path) >= TREE_MAX_PATH / 2 || !tree_root(place))
+		return path;
+	if (fd >= 0) {
+		if ((!*rest && !follow) || !place_of_fd(place, fd) || place->zone == ZONE_HOST)
+			return path;
+	} else if (path[0] == '/') {
+		place->zone = ZONE_JUNCTION;
+		rest = path_is_within(path, "/var/run") ? path + strlen("/var") : path;
+	} else if (!place_of_fd(place, folder)) {
+		return path;
+	}
+
+	size_t size = strlen(rest) + 1;
+	bool through_tree = walk(place, buffer, memcpy(buffer + sizeof(buffer) - size, rest, size), follow);
+
+	if (zone_is_ours(place->zone) || (place->zone == ZONE_JUNCTION && needs_stand_in(place)))
+		return place->mirror;
+	/* A relative path may have begun in a stand-in. */
+	if (through_tree || (path[0] != '/' && strncmp(place->name, "/sys", strlen("/sys")) == 0))
+		return place->name[0] ? place->name : "/";
+	return path;
+}
+
+/* Whether the path's first name is one with which a way from the root into the tree can begin. */
+static bool begins_near(const char *path)
+{
+	path += strspn(path, "./");
+	switch (path[0]) {
+	case 'd':
+		return path_is_within(path, "dev");
+	case 's':
+		return path_is_within(path, "sys");
+	case 'r':
+		return path_is_within(path, "run");
+	case 'v':
+		return path_is_within(path, "var/run");
+	case 'p':
+		return path_is_within(path, "proc/*/fd");
+	default:
+		return false;
+	}
+}
+
+const char *place_find(struct place *place, int folder, const char *path, bool follow)
+{
+	/* libc declares that paths are never NULL, yet answers EFAULT. */
+	const char *volatile checked = path;
+
+	place->zone = ZONE_HOST;
+	if (!checked || !path[0])
+		return path;
+	if (begins_near(path) || (path[0] != '/' && place_ever_entered()))
+		return resolve(place, folder, path, follow);
+	return path;
+}

@@ -1,0 +1,137 @@
+/*
+ * The ways to a seat. Sockets of seat managers live in the tree, out of reach of the host's. Where no seatd
+ * has been started there, programs get the daemon's own seat.
+ */
+#include <link.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "tools/preload/fs/monitor.h"
+#include "tools/preload/fs/place.h"
+
+#define SEATD_SOCKET "/run/seatd.sock"
+#define LAUNCHER_VARIABLE "WESTON_LAUNCHER_SOCK"
+
+static bool is_private(struct place *place, const struct sockaddr *address, socklen_t size)
+{
+	struct {
+		struct sockaddr_un local;
+		char end;
+	} copy = { 0 };
+
+	if (size > sizeof(copy.local) || preload_copy(&copy.local, address, size) < 0 ||
+	    copy.local.sun_family != AF_UNIX)
+		return false;
+	place_find(place, AT_FDCWD, (const char *)&copy + offsetof(struct sockaddr_un, sun_path), true);
+	return place->zone == ZONE_PRIVATE;
+}
+
+/* Binds or connects under a short spelling, which does not give the daemon's folder away in /proc/net/unix. */
+static long use_private(long call, int fd, struct place *place)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	char *slash = strrchr(place->mirror, '/');
+
+	*slash = '\0';
+
+	long folder = SYSCALL(openat, AT_FDCWD, (long)place->mirror, O_PATH | O_DIRECTORY | O_CLOEXEC);
+
+	*slash = '/';
+	if (folder < 0)
+		return folder;
+	snprintf(address.sun_path, sizeof(address.sun_path), "/proc/self/fd/%ld%s", folder, slash);
+
+	long result = preload_syscall(call, (const long[6]){ fd, (long)&address, sizeof(address) });
+
+	SYSCALL(close, folder);
+	return result;
+}
+
+/*
+ * libseat 0.9 began to wait for two answers that earlier versions take for errors, and neither the protocol
+ * nor the library names a version. A message that came in with that change tells them apart.
+ */
+static int awaits_answers(struct dl_phdr_info *object, size_t size, void *data)
+{
+	static const char message[] = "expected background event";
+
+	(void)size;
+	(void)data;
+	if (object->dlpi_name[0] && !strstr(object->dlpi_name, "libseat"))
+		return false;
+	for (size_t i = 0; i < object->dlpi_phnum; i++) {
+		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+
+		if (segment->p_type == PT_LOAD && (segment->p_flags & (PF_R | PF_W)) == PF_R &&
+		    memmem((const void *)(object->dlpi_addr + segment->p_vaddr), segment->p_filesz, message,
+			   strlen(message)))
+			return true;
+	}
+	return false;
+}
+
+/* Puts a connection to the daemon's seat in the place of `fd`. */
+static long connect_to_our_seat(int fd)
+{
+	enum tree_seat_protocol protocol = dl_iterate_phdr(awaits_answers, NULL) ? TREE_SEATD_ANSWERED : TREE_SEATD;
+	long flags = SYSCALL(fcntl, fd, F_GETFL);
+	int seat = flags < 0 ? (int)flags : tree_connect(TREE_SEAT, protocol, (int)flags | O_CLOEXEC);
+
+	if (seat < 0)
+		return seat;
+
+	long result = SYSCALL(dup3, seat, fd, SYSCALL(fcntl, fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
+
+	SYSCALL(close, seat);
+	return result < 0 ? result : 0;
+}
+
+EXPORT int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t size)
+{
+	struct place place;
+
+	if (!is_private(&place, address.__sockaddr__, size))
+		return REAL(connect)(fd, address, size);
+
+	long result = use_private(SYS_connect, fd, &place);
+
+	if ((result == -ENOENT || result == -ECONNREFUSED) && strcmp(place.name, SEATD_SOCKET) == 0)
+		result = connect_to_our_seat(fd);
+	return (int)preload_result(result);
+}
+
+EXPORT int bind(int fd, __CONST_SOCKADDR_ARG address, socklen_t size)
+{
+	struct place place;
+
+	if (monitor_is(fd))
+		return (int)preload_result(monitor_bind(fd, address.__sockaddr__, size));
+	if (is_private(&place, address.__sockaddr__, size))
+		return (int)preload_result(use_private(SYS_bind, fd, &place));
+	return REAL(bind)(fd, address, size);
+}
+
+/*
+ * weston-launch hands its child a connection, and names it in a variable. Making one when the variable is
+ * asked for gives each compositor its own, and works below test runners that close what they inherit.
+ */
+EXPORT char *getenv(const char *name)
+{
+	static char number[16];
+	size_t length = strlen(name);
+
+	/* Allocators and sanitizers call this before dlsym() can work. */
+	for (char **entry = environ; length > 0 && entry && *entry; entry++)
+		if (**entry == *name && strncmp(*entry, name, length) == 0 && (*entry)[length] == '=')
+			return *entry + length + 1;
+	if (strcmp(name, LAUNCHER_VARIABLE) != 0 || !preload_directory())
+		return NULL;
+
+	int fd = tree_connect(TREE_SEAT, TREE_WESTON_LAUNCH, O_CLOEXEC);
+
+	snprintf(number, sizeof(number), "%d", fd);
+	return fd < 0 ? NULL : number;
+}

@@ -1,0 +1,183 @@
+/* stat() in all its spellings, statfs() and access(). */
+#include "tools/preload/fs/status.h"
+
+#include <linux/magic.h>
+#include <sys/sysmacros.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#define NODE_MODE (S_IFCHR | 0666)
+#define ANONYMOUS_INODE_MODE 0600
+
+/* It has the identity of its node. Without a daemon to ask, it keeps the usual number. */
+static void disguise_device(struct status *status, struct wire_mark mark)
+{
+	struct place place;
+	struct stat64 node;
+	int saved = errno;
+
+	*status = (struct status){
+		.device = status->device,
+		.inode = status->inode,
+		.rdev = makedev(TREE_DRM_MAJOR, mark.card + (mark.kind == WIRE_RENDER ? TREE_FIRST_RENDER_MINOR : 0)),
+		.mode = NODE_MODE,
+	};
+	if (tree_node(&place, mark) && REAL(stat64)(place.mirror, &node) == 0) {
+		status->device = node.st_dev;
+		status->inode = node.st_ino;
+		status->rdev = (uint64_t)node.st_size;
+	}
+	errno = saved;
+}
+
+static bool is_in_tree(int fd)
+{
+	struct place place;
+
+	return place_ever_entered() && place_of_fd(&place, fd) && place.zone == ZONE_TREE;
+}
+
+void status_disguise(struct status *status, const struct place *place, int fd)
+{
+	struct wire_mark mark = wire_mark_of(status->mode, status->links);
+
+	if (wire_is_node(mark.kind)) {
+		disguise_device(status, mark);
+	} else if (mark.kind != WIRE_NONE) {
+		if (mark.kind != WIRE_DMA_BUF)
+			status->mode = ANONYMOUS_INODE_MODE;
+	} else if (place->zone == ZONE_TREE || is_in_tree(fd)) {
+		status->uid = status->gid = 0;
+		status->mode &= ~(mode_t)TREE_PLACEHOLDER;
+		if (S_ISREG(status->mode) && (status->mode & TREE_NODE)) {
+			status->mode = NODE_MODE;
+			status->rdev = status->size;
+			status->size = 0;
+		}
+	}
+}
+
+DEFINE_STAT(stat, stat, lstat, fstat, fstatat)
+DEFINE_STAT(stat64, stat64, lstat64, fstat64, fstatat64)
+
+/* What programs built before glibc 2.33 call. */
+#define DEFINE_OLD(name, parameters, call)                                                                   \
+	int name parameters;                                                                                 \
+	EXPORT int name parameters                                                                           \
+	{                                                                                                    \
+		(void)version;                                                                               \
+		return call;                                                                                 \
+	}
+#define DEFINE_XSTAT(bits)                                                                                   \
+	DEFINE_OLD(__xstat##bits, (int version, const char *path, struct stat##bits *status),                \
+		   stat##bits(path, status))                                                                 \
+	DEFINE_OLD(__lxstat##bits, (int version, const char *path, struct stat##bits *status),               \
+		   lstat##bits(path, status))                                                                \
+	DEFINE_OLD(__fxstat##bits, (int version, int fd, struct stat##bits *status), fstat##bits(fd, status)) \
+	DEFINE_OLD(__fxstatat##bits, (int version, int fd, const char *path, struct stat##bits *status, int flags), \
+		   fstatat##bits(fd, path, status, flags))
+
+DEFINE_XSTAT()
+DEFINE_XSTAT(64)
+
+EXPORT int statx(int folder, const char *path, int flags, unsigned int mask, struct statx *status)
+{
+	struct place place;
+
+	path = place_find(&place, folder, path, !(flags & AT_SYMLINK_NOFOLLOW));
+	if (REAL(statx)(folder, path, flags, mask, status) < 0)
+		return -1;
+	if (!status_may_be_ours(status->stx_mode, &place))
+		return 0;
+
+	struct status seen = {
+		.device = makedev(status->stx_dev_major, status->stx_dev_minor),
+		.inode = status->stx_ino,
+		.rdev = makedev(status->stx_rdev_major, status->stx_rdev_minor),
+		.links = status->stx_nlink,
+		.size = status->stx_size,
+		.mode = status->stx_mode,
+		.uid = status->stx_uid,
+		.gid = status->stx_gid,
+	};
+
+	status_disguise(&seen, &place, folder);
+	status->stx_dev_major = major(seen.device);
+	status->stx_dev_minor = minor(seen.device);
+	status->stx_rdev_major = major(seen.rdev);
+	status->stx_rdev_minor = minor(seen.rdev);
+	status->stx_ino = seen.inode;
+	status->stx_size = seen.size;
+	status->stx_mode = (uint16_t)seen.mode;
+	status->stx_uid = seen.uid;
+	status->stx_gid = seen.gid;
+	return 0;
+}
+
+/* libudev takes only what lies on sysfs for a device. */
+static __fsword_t filesystem_of(const struct place *place, __fsword_t real)
+{
+	if (place->zone == ZONE_HOST)
+		return real;
+	if (path_is_within(place->name, "/sys/kernel/debug"))
+		return DEBUGFS_MAGIC;
+	if (path_is_within(place->name, "/sys"))
+		return SYSFS_MAGIC;
+	return place->zone == ZONE_JUNCTION ? real : TMPFS_MAGIC;
+}
+
+#define DEFINE_STATFS(bits)                                                                                  \
+	EXPORT int statfs##bits(const char *path, struct statfs##bits *status)                               \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		if (REAL(statfs##bits)(place_find(&place, AT_FDCWD, path, true), status) < 0)                \
+			return -1;                                                                           \
+		status->f_type = filesystem_of(&place, status->f_type);                                      \
+		return 0;                                                                                    \
+	}                                                                                                    \
+	EXPORT int fstatfs##bits(int fd, struct statfs##bits *status)                                        \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		if (REAL(fstatfs##bits)(fd, status) < 0)                                                     \
+			return -1;                                                                           \
+		if (place_ever_entered() && place_of_fd(&place, fd))                                         \
+			status->f_type = filesystem_of(&place, status->f_type);                              \
+		return 0;                                                                                    \
+	}
+
+DEFINE_STATFS()
+DEFINE_STATFS(64)
+
+/* Whoever may use the device may do what a file's owner may, but folders are read-only. */
+static int access_in_tree(const struct place *place, int wanted)
+{
+	struct stat64 status;
+
+	if (REAL(lstat64)(place->mirror, &status) < 0)
+		return -1;
+
+	int allowed = S_ISDIR(status.st_mode) ? R_OK | X_OK : (int)(status.st_mode >> 6 & 7);
+
+	return (int)preload_result(wanted & ~allowed ? -EACCES : 0);
+}
+
+#define DEFINE_ACCESS(name)                                                                                  \
+	EXPORT int name(const char *path, int wanted)                                                        \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		path = place_find(&place, AT_FDCWD, path, true);                                             \
+		return place.zone == ZONE_TREE ? access_in_tree(&place, wanted) : REAL(name)(path, wanted);  \
+	}
+
+DEFINE_ACCESS(access)
+DEFINE_ACCESS(eaccess)
+DEFINE_ACCESS(euidaccess)
+
+EXPORT int faccessat(int folder, const char *path, int wanted, int flags)
+{
+	struct place place;
+
+	path = place_find(&place, folder, path, !(flags & AT_SYMLINK_NOFOLLOW));
+	return place.zone == ZONE_TREE ? access_in_tree(&place, wanted) :
+					 REAL(faccessat)(folder, path, wanted, flags);
+}

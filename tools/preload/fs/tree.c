@@ -1,0 +1,96 @@
+/* The library's dealings with the daemon's tree. */
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "tools/preload/fs/place.h"
+
+bool tree_root(struct place *place)
+{
+	const char *directory = preload_directory();
+
+	if (!directory || strlen(directory) >= sizeof(place->mirror) - 2 * TREE_MAX_PATH)
+		return false;
+	place->name = stpcpy(stpcpy(place->mirror, directory), TREE_ROOT);
+	return true;
+}
+
+const char *tree_name(const char *path)
+{
+	const char *directory = preload_directory();
+	size_t length = directory ? strlen(directory) : 0;
+
+	if (!directory || strncmp(path, directory, length) != 0 || !path_is_within(path + length, TREE_ROOT))
+		return NULL;
+	return path + length + strlen(TREE_ROOT);
+}
+
+static __attribute__((noinline)) bool is_built(void)
+{
+	struct place place;
+
+	if (!tree_root(&place))
+		return false;
+	memcpy(place.name, TREE_NODES, sizeof(TREE_NODES));
+	return SYSCALL(faccessat, AT_FDCWD, (long)place.mirror, F_OK) == 0;
+}
+
+void tree_require(void)
+{
+	static atomic_bool built;
+	struct tree_question question = { .request = TREE_BUILD };
+
+	if (!built)
+		built = is_built() || preload_ask(&question, sizeof(question), NULL, NULL, NULL) == 0;
+}
+
+bool tree_node(struct place *place, struct wire_mark mark)
+{
+	char target[64];
+
+	if (!tree_root(place))
+		return false;
+	tree_require();
+
+	const char entry[] = { '/', (char)('0' + mark.card), (char)('0' + mark.kind), '\0' };
+
+	memcpy(stpcpy(place->name, TREE_NODES), entry, sizeof(entry));
+
+	long length = SYSCALL(readlinkat, AT_FDCWD, (long)place->mirror, (long)target, sizeof(target) - 1);
+
+	if (length < 0)
+		return false;
+	target[length] = '\0';
+	memcpy(place->name, target, (size_t)length + 1);
+	place->zone = ZONE_TREE;
+	return true;
+}
+
+int tree_adopt(int fd, int flags)
+{
+	if (!(flags & O_CLOEXEC))
+		SYSCALL(fcntl, fd, F_SETFD, 0);
+	if (flags & O_NONBLOCK)
+		SYSCALL(fcntl, fd, F_SETFL, O_NONBLOCK);
+	return fd;
+}
+
+int tree_connect(enum tree_request request, uint32_t value, int flags)
+{
+	struct tree_question question = { .request = request, .value = value };
+	int fd = -1;
+	int result = preload_ask(&question, sizeof(question), NULL, NULL, &fd);
+
+	if (result < 0)
+		return result;
+	return fd < 0 ? -EMFILE : tree_adopt(fd, flags);
+}
+
+bool tree_has_mark(int fd, int mark)
+{
+	int value = 0;
+	socklen_t size = sizeof(value);
+
+	return SYSCALL(getsockopt, fd, SOL_SOCKET, SO_RCVLOWAT, (long)&value, (long)&size) == 0 && value == mark;
+}
