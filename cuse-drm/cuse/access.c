@@ -1,0 +1,55 @@
+#include "cuse-drm/cuse/access.h"
+
+#include <ctype.h>
+#include <grp.h>
+#include <pwd.h>
+#include <stdlib.h>
+
+#include "cuse-drm/daemon.h"
+
+#define DEFAULT_GROUP "video"
+
+/* To chown(), the highest number means no change. */
+static bool parse_id(const char *text, uint32_t *id)
+{
+	char *end;
+	const unsigned long long value = strtoull(text, &end, 10);
+
+	*id = (uint32_t)value;
+	return isdigit((unsigned char)text[0]) && !*end && value < UINT32_MAX;
+}
+
+static bool find_owner(const char *name, uid_t *owner)
+{
+	const struct passwd *entry = getpwnam(name);
+
+	if (entry)
+		*owner = entry->pw_uid;
+	return entry || parse_id(name, owner);
+}
+
+static bool find_group(const char *name, gid_t *group)
+{
+	const struct group *entry = getgrnam(name);
+
+	if (entry)
+		*group = entry->gr_gid;
+	return entry || parse_id(name, group);
+}
+
+bool cuse_access_resolve(const struct options *options, struct cuse_access *access)
+{
+	*access = (struct cuse_access){ .mode = options->mode };
+	if (options->owner && !find_owner(options->owner, &access->owner)) {
+		daemon_log("--owner: there is no user '%s'", options->owner);
+		return false;
+	}
+	if (options->group && !find_group(options->group, &access->group)) {
+		daemon_log("--group: there is no group '%s'", options->group);
+		return false;
+	}
+	/* On a system that lacks the default group, the nodes are root's alone. */
+	if (!options->group && !find_group(DEFAULT_GROUP, &access->group))
+		access->group = 0;
+	return true;
+}
