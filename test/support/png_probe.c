@@ -1,4 +1,4 @@
-/* Answers questions about PNGs for shell tests; test/lib.sh lists them. It shares no code with the product. */
+/* Answers the questions about PNGs that test/lib.sh lists. It shares no code with the product. */
 #include <png.h>
 #include <stdbool.h>
 #include <stdint.h>
