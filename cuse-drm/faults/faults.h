@@ -7,10 +7,10 @@ struct json_object;
 
 /* Needs the cards and the seat. Applies each --fault, and starts --chaos. NULL after it has logged why. */
 struct faults *faults_create(struct daemon *daemon);
-/* Takes NULL. It comes before seat_destroy(). The calls below take NULL too, except the last two. */
+/* Takes NULL. It comes before seat_destroy(). */
 void faults_destroy(struct faults *faults);
 
-/* For the tap's `before` and `after`. */
+/* For the tap's `before` and `after`. These four take NULL too. */
 int faults_before_call(struct faults *faults, struct ioctl_call *call);
 void faults_after_call(struct faults *faults, const struct ioctl_call *call);
 /* For daemon_refused(). `error` may have either sign, and `file` may be NULL. */
@@ -25,5 +25,7 @@ void faults_report(struct faults *faults);
  */
 int faults_command(struct faults *faults, size_t card, const char *const *words, size_t count,
 		   struct kms_refusal *why);
+/* The same for words that blanks separate. */
+int faults_command_line(struct faults *faults, size_t card, const char *line, struct kms_refusal *why);
 /* For `status`: a new array of the faults still in force on a card, each as the words that would set it. */
 struct json_object *faults_describe(const struct faults *faults, size_t card);

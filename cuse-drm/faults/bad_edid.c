@@ -1,0 +1,105 @@
+#include "cuse-drm/faults/bad_edid.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* What the bytes of the damaged block add up to, in place of 0. */
+#define WRONG_SUM 0x55
+
+struct original {
+	struct kms_list link;
+	uint32_t connector_id;
+	uint8_t damaged[KMS_EDID_BLOCK];
+	struct kms_monitor monitor;
+	struct drm_mode_modeinfo modes[]; /* and after them, the EDID */
+};
+
+static struct original *remember(const struct kms_connector *connector)
+{
+	const struct kms_monitor *monitor = &connector->config.monitor;
+	const size_t modes_size = monitor->mode_count * sizeof(*monitor->modes);
+	struct original *original = calloc(1, sizeof(*original) + modes_size + monitor->edid_size);
+	uint8_t sum = 0;
+
+	if (!original)
+		return NULL;
+	original->connector_id = connector->base.id;
+	original->monitor = *monitor;
+	if (modes_size)
+		original->monitor.modes = memcpy(original->modes, monitor->modes, modes_size);
+	if (monitor->edid_size) {
+		original->monitor.edid =
+			memcpy(original->modes + monitor->mode_count, monitor->edid, monitor->edid_size);
+		memcpy(original->damaged, monitor->edid, (size_t)min_u64(monitor->edid_size, KMS_EDID_BLOCK));
+	}
+	for (size_t i = 0; i < KMS_EDID_BLOCK - 1; i++)
+		sum = (uint8_t)(sum + original->damaged[i]);
+	original->damaged[KMS_EDID_BLOCK - 1] = (uint8_t)(WRONG_SUM - sum);
+	return original;
+}
+
+static struct original *find(const struct kms_list *originals, const struct kms_connector *connector)
+{
+	kms_list_for_each(struct original, original, originals, link)
+		if (original->connector_id == connector->base.id)
+			return original;
+	return NULL;
+}
+
+static void forget(struct original *original)
+{
+	if (original)
+		kms_list_remove(&original->link);
+	free(original);
+}
+
+bool bad_edid_is_set(const struct kms_list *originals, const struct kms_connector *connector)
+{
+	const struct original *original = find(originals, connector);
+	const struct kms_monitor *monitor = &connector->config.monitor;
+
+	return original && monitor->status != KMS_DISCONNECTED && monitor->edid_size == KMS_EDID_BLOCK &&
+	       memcmp(monitor->edid, original->damaged, KMS_EDID_BLOCK) == 0;
+}
+
+int bad_edid_set(struct kms_list *originals, struct kms_connector *connector, struct kms_refusal *why)
+{
+	if (bad_edid_is_set(originals, connector))
+		return 0;
+
+	struct original *original = remember(connector);
+
+	if (!original)
+		return refuse_no_memory(why);
+
+	/* Linux reads no further than a first block that is wrong. */
+	const struct kms_monitor damaged = { .status = original->monitor.status,
+					     .edid = original->damaged,
+					     .edid_size = KMS_EDID_BLOCK,
+					     .subpixel = original->monitor.subpixel };
+	const int error = kms_connector_plug(connector, &damaged, why);
+
+	forget(error ? original : find(originals, connector));
+	if (!error)
+		kms_list_append(originals, &original->link);
+	return error;
+}
+
+int bad_edid_mend(struct kms_list *originals, struct kms_connector *connector, struct kms_refusal *why)
+{
+	if (!bad_edid_is_set(originals, connector))
+		return 0;
+
+	struct original *original = find(originals, connector);
+	const int error = kms_connector_plug(connector, &original->monitor, why);
+
+	if (!error)
+		forget(original);
+	return error;
+}
+
+void bad_edid_forget(struct kms_list *originals)
+{
+	kms_list_for_each_safe(struct original, original, originals, link)
+		forget(original);
+}

@@ -1,0 +1,142 @@
+#include "cuse-drm/faults/card.h"
+
+#include <json.h>
+#include <stdio.h>
+
+#include "cuse-drm/faults/bad_edid.h"
+
+void faulty_card_init(struct faulty_card *card, struct kms_device *device)
+{
+	card->device = device;
+	card->failures.count = 0;
+	kms_list_init(&card->originals);
+}
+
+void faulty_card_finish(struct faulty_card *card)
+{
+	bad_edid_forget(&card->originals);
+}
+
+/* NULL unless the card has an output at this index. */
+static struct kms_connector *output_at(const struct kms_device *device, size_t index)
+{
+	struct kms_connector *connector = device->connectors[index];
+
+	return connector && !connector->removed && !kms_connector_is_writeback(connector) ? connector : NULL;
+}
+
+static int refuse_unknown_output(const struct kms_device *device, const char *name, struct kms_refusal *why)
+{
+	char names[200] = " none";
+	size_t length = 0;
+
+	for (size_t i = 0; i < KMS_MAX_CONNECTORS && length < sizeof(names); i++)
+		if (output_at(device, i))
+			length += (size_t)snprintf(names + length, sizeof(names) - length, "%s %s",
+						   length ? "," : "", output_at(device, i)->name);
+	return refuse(why, ENOENT, "no output is named '%s'; the card has%s", name, names);
+}
+
+static int spoil_output(struct faulty_card *card, const struct fault *fault, struct kms_refusal *why)
+{
+	struct kms_connector *connector = kms_connector_named(card->device, fault->output);
+
+	if (!connector || kms_connector_is_writeback(connector))
+		return refuse_unknown_output(card->device, fault->output, why);
+	if (connector->config.monitor.status == KMS_DISCONNECTED)
+		return refuse(why, ENOTCONN, "%s has no monitor; plug one first", connector->name);
+	return fault->kind == FAULT_LINK_BAD ? kms_connector_fail_link(connector, why)
+					     : bad_edid_set(&card->originals, connector, why);
+}
+
+static int clear(struct faulty_card *card, struct kms_refusal *why)
+{
+	int error = 0;
+
+	card->failures.count = 0;
+	card->device->event_faults = (struct kms_event_faults){ 0 };
+	for (size_t i = 0; !error && !card->device->unplugged && i < KMS_MAX_CONNECTORS; i++) {
+		struct kms_connector *connector = output_at(card->device, i);
+
+		if (connector)
+			error = bad_edid_mend(&card->originals, connector, why);
+		if (connector && !error && connector->link_clock_khz)
+			error = kms_connector_mend_link(connector, why);
+	}
+	return error;
+}
+
+int faulty_card_apply(struct faulty_card *card, const struct fault *fault, struct kms_refusal *why)
+{
+	struct kms_event_faults *events = &card->device->event_faults;
+
+	if (card->device->unplugged && fault->kind != FAULT_CLEAR)
+		return refuse(why, ENODEV, "card %zu has been removed", fault->card);
+	switch (fault->kind) {
+	case FAULT_FAIL:
+		return failures_add(&card->failures, fault, why);
+	case FAULT_DROP_EVENT:
+		events->drop = fault->count;
+		break;
+	case FAULT_DELAY_EVENT:
+		events->delay = fault->count;
+		events->delay_ns = fault->ms * NS_PER_MS;
+		break;
+	case FAULT_LINK_BAD:
+	case FAULT_BAD_EDID:
+		return spoil_output(card, fault, why);
+	case FAULT_REMOVE_DEVICE:
+		card->failures.count = 0;
+		kms_device_unplug(card->device);
+		break;
+	case FAULT_CLEAR:
+		return clear(card, why);
+	}
+	return 0;
+}
+
+/* One whose count has run out is left out. */
+static void list_fault(struct json_object *list, struct fault fault)
+{
+	struct json_object *words = fault.count ? json_object_new_string(fault_format(&fault).text) : NULL;
+
+	if (words && json_object_array_add(list, words) != 0)
+		json_object_put(words);
+}
+
+static void list_output_fault(struct json_object *list, enum fault_kind kind,
+			      const struct kms_connector *connector)
+{
+	struct fault fault = { .kind = kind, .count = 1 };
+
+	snprintf(fault.output, sizeof(fault.output), "%s", connector->name);
+	list_fault(list, fault);
+}
+
+struct json_object *faulty_card_describe(const struct faulty_card *card)
+{
+	const struct kms_event_faults *events = &card->device->event_faults;
+	struct json_object *list = json_object_new_array();
+
+	if (!list)
+		return NULL;
+	if (card->device->unplugged) {
+		list_fault(list, (struct fault){ .kind = FAULT_REMOVE_DEVICE, .count = 1 });
+		return list;
+	}
+	for (size_t i = 0; i < card->failures.count; i++)
+		list_fault(list, card->failures.items[i]);
+	list_fault(list, (struct fault){ .kind = FAULT_DROP_EVENT, .count = events->drop });
+	list_fault(list, (struct fault){ .kind = FAULT_DELAY_EVENT,
+					 .count = events->delay,
+					 .ms = (uint32_t)(events->delay_ns / NS_PER_MS) });
+	for (size_t i = 0; i < KMS_MAX_CONNECTORS; i++) {
+		const struct kms_connector *connector = output_at(card->device, i);
+
+		if (connector && bad_edid_is_set(&card->originals, connector))
+			list_output_fault(list, FAULT_BAD_EDID, connector);
+		if (connector && connector->link_clock_khz)
+			list_output_fault(list, FAULT_LINK_BAD, connector);
+	}
+	return list;
+}

@@ -1,0 +1,143 @@
+#include "cuse-drm/faults/chaos.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "cuse-drm/describe/describe.h"
+#include "cuse-drm/faults/faults.h"
+#include "cuse-drm/faults/plan.h"
+#include "cuse-drm/seat/seat.h"
+#include "objects/connector.h"
+
+struct chaos {
+	struct daemon *daemon;
+	struct plan plan;
+	struct act next;
+	struct kms_timer timer;
+};
+
+static int move_cable(struct kms_device *card, const struct act *act, struct kms_refusal *why)
+{
+	struct kms_connector *connector = kms_connector_named(card, act->output);
+	struct kms_monitor monitor = { .status = KMS_DISCONNECTED };
+
+	if (!connector)
+		return refuse(why, ENOENT, "no output is named %s", act->output);
+
+	int error = act->kind == ACT_PLUG ? describe_monitor_mode(&monitor, act->output, act->mode, why) : 0;
+
+	if (!error)
+		error = kms_connector_plug(connector, &monitor, why);
+	describe_monitor_finish(&monitor);
+	return error;
+}
+
+static int perform(struct daemon *daemon, const struct act *act, struct kms_refusal *why)
+{
+	switch (act->kind) {
+	case ACT_SEAT_LEAVE:
+		seat_leave(daemon->seat, NULL);
+		return 0;
+	case ACT_SEAT_RETURN:
+		return seat_return(daemon->seat, why);
+	case ACT_FAULT:
+		return faults_command_line(daemon->faults, act->card, act->fault, why);
+	default:
+		return move_cable(daemon->cards[act->card], act, why);
+	}
+}
+
+static void log_act(const struct act *act)
+{
+	static const char *const commands[] = {
+		[ACT_PLUG] = "plug ",
+		[ACT_UNPLUG] = "unplug ",
+		[ACT_REMOVE] = "unplug --remove ",
+		[ACT_SEAT_LEAVE] = "seat leave",
+		[ACT_SEAT_RETURN] = "seat return",
+		[ACT_FAULT] = "fault ",
+	};
+	char card[32] = "";
+
+	if (act->card)
+		snprintf(card, sizeof(card), " --card %zu", act->card);
+	daemon_log("chaos: cuse-drm %s%s%s%s%s", commands[act->kind],
+		   act->kind == ACT_FAULT ? act->fault : act->output, act->mode ? " --mode " : "",
+		   act->mode ? act->mode : "", card);
+}
+
+static void act_now(struct kms_timer *timer);
+
+/* Each pause counts from the act before, so a daemon that was held up does not make up for it in a burst. */
+static void schedule(struct chaos *chaos)
+{
+	struct kms_clock *clock = &chaos->daemon->clock;
+
+	chaos->next = plan_next(&chaos->plan);
+	kms_timer_start(clock, &chaos->timer, kms_clock_now(clock) + chaos->next.pause_ms * NS_PER_MS,
+			act_now);
+}
+
+static void act_now(struct kms_timer *timer)
+{
+	struct chaos *chaos = container_of(timer, struct chaos, timer);
+	struct kms_refusal why;
+
+	log_act(&chaos->next);
+	if (perform(chaos->daemon, &chaos->next, &why) < 0)
+		daemon_log("chaos: that had no effect: %s", why.text);
+	schedule(chaos);
+}
+
+static enum plan_socket socket_of(const struct kms_connector_config *connector)
+{
+	switch (connector->type) {
+	case DRM_MODE_CONNECTOR_eDP:
+	case DRM_MODE_CONNECTOR_LVDS:
+	case DRM_MODE_CONNECTOR_DSI:
+	case DRM_MODE_CONNECTOR_DPI:
+	case DRM_MODE_CONNECTOR_SPI:
+	case DRM_MODE_CONNECTOR_Unknown: /* a firmware framebuffer */
+		return PLAN_PANEL;
+	default:
+		return PLAN_CABLE;
+	}
+}
+
+static void add_outputs(struct plan *plan, size_t index, const struct kms_device *card)
+{
+	for (size_t i = 0; i < KMS_MAX_CONNECTORS && plan->output_count < PLAN_MAX_OUTPUTS; i++) {
+		const struct kms_connector *connector = card->connectors[i];
+		struct plan_output *output = &plan->outputs[plan->output_count];
+
+		if (!connector || kms_connector_is_writeback(connector))
+			continue;
+		output->card = index;
+		snprintf(output->name, sizeof(output->name), "%s", connector->name);
+		output->socket = socket_of(&connector->config);
+		output->plugged = connector->config.monitor.status != KMS_DISCONNECTED;
+		plan->output_count++;
+	}
+}
+
+struct chaos *chaos_create(struct daemon *daemon, uint64_t seed)
+{
+	struct chaos *chaos = calloc(1, sizeof(*chaos));
+
+	if (!chaos)
+		return NULL;
+	chaos->daemon = daemon;
+	chaos->plan.random = seed;
+	chaos->plan.card_count = daemon->card_count;
+	for (size_t i = 0; i < daemon->card_count; i++)
+		add_outputs(&chaos->plan, i, daemon->cards[i]);
+	schedule(chaos);
+	return chaos;
+}
+
+void chaos_destroy(struct chaos *chaos)
+{
+	if (chaos)
+		kms_timer_stop(&chaos->daemon->clock, &chaos->timer);
+	free(chaos);
+}
