@@ -10,6 +10,7 @@
 
 #define OPTIONS_MAX_REPEATS 64
 #define OPTIONS_MAX_CARDS 8
+#define OPTIONS_CONTROL_TIMEOUT_MS 30000
 
 enum command {
 	COMMAND_RUN,
@@ -72,7 +73,7 @@ struct options {
 	const char *profile_card; /* which card of a dump that has several */
 	bool keep_identity;	  /* a profile's own driver name and PCI ids */
 	const char *driver_name;
-	uint32_t cards; /* default 1 */
+	uint32_t cards; /* 0: as many as the profile has */
 	bool render_node;
 	enum option_clock clock;
 	struct option_limits limits;
@@ -91,7 +92,7 @@ struct options {
 
 	/* The program of `run` and `exec`. */
 	bool hold_stdin;
-	uint64_t timeout_ms; /* also of control commands */
+	uint64_t timeout_ms; /* also of control commands, where it has a default */
 	const char *user;
 
 	/* Where the device is served. */
@@ -102,8 +103,10 @@ struct options {
 
 	/* Control commands. */
 	uint32_t card;
+	bool has_card;
+	uint64_t steps; /* default 1 */
 	const char *output;
-	bool json;
+	bool json, dark;
 	uint64_t wait_frames, idle_ms;
 	uint32_t tolerance;
 	struct option_region region;
@@ -119,6 +122,8 @@ struct options_error {
 const char *command_name(enum command command);
 /* COMMAND_COUNT for a word that names none. */
 enum command command_named(const char *name);
+/* Whether a running daemon carries it out. */
+bool command_is_control(enum command command);
 
 /* Sets the defaults of a command. */
 void options_init(struct options *options, enum command command);

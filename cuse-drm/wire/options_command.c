@@ -32,3 +32,8 @@ enum command command_named(const char *name)
 		command++;
 	return command;
 }
+
+bool command_is_control(enum command command)
+{
+	return command >= COMMAND_STATUS && command <= COMMAND_FAULT;
+}

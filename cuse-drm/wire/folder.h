@@ -1,0 +1,28 @@
+/*
+ * The folder that holds all of a daemon's files, in $TMPDIR or /tmp. Anyone may enter it, but only its
+ * owner may list it, so a name inside is a secret. It is locked while the daemon lives.
+ */
+#pragma once
+
+#include <limits.h>
+
+#include "objects/util.h"
+
+#define WIRE_SECRET_SIZE 33
+
+struct wire_folder {
+	int fd; /* holds the lock; -1 where there is no folder */
+	char path[PATH_MAX];
+};
+
+/* $TMPDIR, or /tmp. */
+const char *wire_folder_parent(void);
+/* 0 or a negative errno. */
+int wire_folder_create(struct wire_folder *folder);
+/* With all that is in it. */
+void wire_folder_remove(struct wire_folder *folder);
+/* Removes the folders of this user's daemons that were killed. */
+void wire_folder_sweep(void);
+
+/* Makes up a name that nobody can guess. 0 or a negative errno. */
+int wire_secret_name(char name[WIRE_SECRET_SIZE]);

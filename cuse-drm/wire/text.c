@@ -1,0 +1,68 @@
+#include "cuse-drm/wire/text.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cuse-drm/wire/file.h"
+
+#define PREFIX "cuse-drm: "
+
+/* The length of the UTF-8 character that starts `bytes`, or 0 if it is malformed or a control character. */
+static size_t printable_length(const uint8_t *bytes, size_t size)
+{
+	static const uint32_t least[] = { 0, 0x20, 0xa0, 0x800, 0x10000 };
+	const size_t length = bytes[0] < 0x80 ? 1 : bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
+	uint32_t code = length == 1 ? bytes[0] : bytes[0] & (0x7fU >> length);
+
+	if (length > size || (bytes[0] >= 0x7f && bytes[0] < 0xc0) || bytes[0] > 0xf4)
+		return 0;
+	for (size_t i = 1; i < length; i++) {
+		if ((bytes[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (bytes[i] & 0x3fU);
+	}
+	return code < least[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? 0 : length;
+}
+
+size_t wire_escape(char *to, size_t room, const void *from, size_t size)
+{
+	const uint8_t *bytes = from;
+	size_t used = 0;
+
+	size = strnlen(from, size);
+	for (size_t at = 0; at < size;) {
+		const size_t length = printable_length(bytes + at, size - at);
+
+		if (used + (length ? length : strlen("\\xNN")) >= room)
+			break;
+		memcpy(to + used, bytes + at, length);
+		used += length ? length : (size_t)snprintf(to + used, room - used, "\\x%02x", bytes[at]);
+		at += length ? length : 1;
+	}
+	to[used] = '\0';
+	return used;
+}
+
+void wire_log_list(const char *format, va_list arguments)
+{
+	const int saved = errno;
+	char text[4096], line[4096] = PREFIX;
+	size_t length = strlen(PREFIX);
+
+	vsnprintf(text, sizeof(text), format, arguments);
+	length += wire_escape(line + length, sizeof(line) - length, text, sizeof(text));
+	line[length++] = '\n';
+	wire_write_all(STDERR_FILENO, line, length);
+	errno = saved;
+}
+
+void wire_log(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	wire_log_list(format, arguments);
+	va_end(arguments);
+}

@@ -1,0 +1,16 @@
+/* Text that may hold anybody's bytes, on its way to a terminal, a log or JSON. */
+#pragma once
+
+#include <stdarg.h>
+
+#include "objects/util.h"
+
+/*
+ * Copies at most `size` bytes, up to the first NUL, as far as they fit into `room`. A byte that is no part
+ * of a printable UTF-8 character becomes \xNN. Returns the length.
+ */
+size_t wire_escape(char *to, size_t room, const void *from, size_t size);
+
+/* One line on stderr, after "cuse-drm: ", escaped and in one write. Both leave errno alone. */
+void wire_log(const char *format, ...) PRINTF_LIKE(1);
+void wire_log_list(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
