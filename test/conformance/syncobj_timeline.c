@@ -189,3 +189,42 @@ TEST(eventfd_refuses_bad_requests)
 	FAILS(EINVAL, TRY(line.fd, SYNCOBJ_EVENTFD, drm_syncobj_eventfd, line.handle, .fd = plain));
 	FAILS(EINVAL, TRY(line.fd, SYNCOBJ_EVENTFD, drm_syncobj_eventfd, line.handle, .fd = line.fd));
 }
+
+/* Points get their fences from several timelines, which advance in any order. */
+TEST(random_submissions_signal_in_order)
+{
+	struct line line = open_line();
+	int timelines[] = { open_timeline(), open_timeline(), open_timeline() };
+	uint32_t values[LENGTH(timelines)] = { 0 };
+	struct {
+		uint64_t point;
+		uint32_t source, value;
+	} points[400] = { { 0 } };
+	size_t last = 0, done = 0;
+	unsigned seed = 1;
+
+	for (size_t step = 1; step < LENGTH(points); step++) {
+		uint32_t source = (uint32_t)rand_r(&seed) % LENGTH(timelines);
+
+		checking("step %zu", step);
+		if (rand_r(&seed) % 2) {
+			last++;
+			points[last].point = points[last - 1].point + 1 + (uint32_t)rand_r(&seed) % 3;
+			points[last].source = source;
+			points[last].value = values[source] + (uint32_t)rand_r(&seed) % 4;
+			int fence = create_fence(timelines[source], points[last].value);
+
+			submit(line, points[last].point, fence);
+			close(fence);
+		} else {
+			advance(timelines[source], 1);
+			values[source]++;
+		}
+		while (done < last && points[done + 1].value <= values[points[done + 1].source])
+			done++;
+		if (done)
+			OK(wait_point(line, points[done].point, 0, patience()));
+		FAILS(ETIME, wait_point(line, points[done].point + 1, FOR_SUBMIT, 0));
+		REQUIRE(CHECK_EQ(query(line, 0), points[done].point));
+	}
+}
