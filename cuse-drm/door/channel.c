@@ -1,0 +1,176 @@
+/* A connection's life. Each turn of the loop takes one message from each, and nothing here ever waits. */
+#include "cuse-drm/door/channel.h"
+
+#include <event2/event.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cuse-drm/options.h"
+
+void channel_drop_received(struct socket_door *door)
+{
+	while (door->in.fd_count)
+		door_close_untrusted(door->in.fds[--door->in.fd_count]);
+}
+
+void channel_discard_reply(struct socket_door *door)
+{
+	for (size_t i = 0; i < door->out.fd_count; i++)
+		close(door->out.fds[i]);
+	wire_message_reset(&door->out);
+}
+
+static int send_reply(struct socket_door *door, int fd, int result)
+{
+	door->out.header->result = result;
+
+	const int error = wire_send(fd, &door->out, NULL);
+
+	channel_discard_reply(door);
+	return error;
+}
+
+void channel_reply(struct channel *channel, int result)
+{
+	int error = send_reply(channel->door, channel->fd, result);
+
+	if (error == -EMFILE || error == -ENFILE || error == -ETOOMANYREFS || error == -ENOMEM)
+		error = send_reply(channel->door, channel->fd, error == -ENOMEM ? -ENOMEM : -ENFILE);
+	/* The client has gone, or does not read. The model may be calling, so the loop ends the channel. */
+	if (error)
+		shutdown(channel->fd, SHUT_RDWR);
+}
+
+void channel_reply_fd(struct channel *channel, int fd)
+{
+	if (fd >= 0)
+		wire_message_add_fd(&channel->door->out, fd);
+	channel_reply(channel, fd < 0 ? fd : 0);
+}
+
+/* Descriptors in unread messages are closed with the socket, by whoever closes that. */
+static void hang_up(int fd)
+{
+	struct msghdr packet = { 0 };
+
+	shutdown(fd, SHUT_RDWR);
+	if (recvmsg(fd, &packet, MSG_PEEK) == 0 && !packet.msg_flags)
+		close(fd);
+	else
+		door_close_untrusted(fd);
+}
+
+void channel_destroy(struct channel *channel)
+{
+	descriptors_unwatch(channel->door->daemon->descriptors, &channel->watch, channel->fd);
+	if (channel->parked)
+		ioctl_call_finish(&channel->call);
+	event_free(channel->event);
+	hang_up(channel->fd);
+	door_client_refund(channel->client);
+	kms_list_remove(&channel->link);
+	free(channel);
+}
+
+static int explain(const struct socket_door *door, int error, struct kms_refusal *why)
+{
+	if (error == -EMFILE)
+		return refuse(why, ENFILE, "the daemon has no room for the descriptors of a call");
+	if (error == -ENOMEM)
+		return refuse(why, ENOMEM,
+			      "a call is larger than the limit of %" PRIu64 " bytes, or than memory",
+			      door->daemon->options->limits.message_bytes);
+	return refuse(why, EINVAL, "the message is cut short, or not of this version of the protocol");
+}
+
+static void on_message(evutil_socket_t fd, short what, void *data)
+{
+	struct channel *channel = data;
+	struct socket_door *door = channel->door;
+	const size_t limit = door->daemon->descriptors->board.message_bytes;
+	struct ucred sender = { .uid = (uid_t)-1 };
+	struct kms_refusal why;
+	int error = wire_receive(fd, &door->in, limit, &sender);
+
+	(void)what;
+	if (error == -EAGAIN || error == -EINTR)
+		return;
+
+	const bool ended = error && error != -EBADMSG && error != -EMFILE && error != -ENOMEM;
+
+	if (error)
+		error = explain(door, error, &why);
+	else
+		error = door_request_decode(&door->request, door->in.header, door->in.size, door->in.fd_count,
+					    &why);
+
+	if (!error && door->request.header.op == WIRE_OP_INTERRUPT) {
+		channel_interrupt(channel);
+	} else if (ended || channel->parked) {
+		channel_destroy(channel);
+	} else if (error) {
+		daemon_refused(door->daemon, NULL, "message", error, &why);
+		channel_drop_received(door);
+		channel_reply(channel, error);
+	} else {
+		channel->caller = (struct kms_caller){ .pid = sender.pid, .uid = sender.uid };
+		channel_serve(channel);
+	}
+	channel_drop_received(door);
+	wire_message_reset(&door->in);
+}
+
+void channel_turn_away(struct socket_door *door, int fd, int error, const struct kms_refusal *why)
+{
+	daemon_refused(door->daemon, NULL, "connect", error, why);
+	door->out.header->flags = WIRE_HANG_UP;
+	send_reply(door, fd, error);
+	hang_up(fd);
+}
+
+static int join(struct channel *channel, struct kms_refusal *why)
+{
+	struct daemon *daemon = channel->door->daemon;
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+	const int on = 1;
+
+	if (getsockopt(channel->fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0 ||
+	    setsockopt(channel->fd, SOL_SOCKET, SO_PASSCRED, &on, sizeof(on)) < 0)
+		return door_refuse_errno(why, "learn who a client is");
+	descriptors_sync(daemon->descriptors);
+
+	const int error = door_client_charge(daemon->descriptors, peer.pid, &channel->client, why);
+
+	if (error)
+		return error;
+	channel->event = event_new(daemon->loop, channel->fd, EV_READ | EV_PERSIST, on_message, channel);
+	if (channel->event && event_add(channel->event, NULL) == 0)
+		return 0;
+	if (channel->event)
+		event_free(channel->event);
+	door_client_refund(channel->client);
+	return refuse_no_memory(why);
+}
+
+void channel_create(struct socket_door *door, int fd)
+{
+	struct channel *channel = malloc(sizeof(*channel));
+	struct kms_refusal why;
+
+	if (!channel) {
+		channel_turn_away(door, fd, refuse_no_memory(&why), &why);
+		return;
+	}
+	*channel = (struct channel){ .door = door, .fd = fd };
+
+	const int error = join(channel, &why);
+
+	if (error) {
+		free(channel);
+		channel_turn_away(door, fd, error, &why);
+		return;
+	}
+	kms_list_append(&door->channels, &channel->link);
+}

@@ -1,0 +1,167 @@
+/* An ioctl's way from a request to ioctl_call_run(), and back. */
+#include <string.h>
+#include <sys/epoll.h>
+#include <unistd.h>
+
+#include "cuse-drm/door/channel.h"
+
+static int add_needs(struct wire_message *reply, const struct ioctl_call *call)
+{
+	static const uint32_t types[] = {
+		[IOCTL_NEED_READ] = WIRE_ITEM_BYTES,
+		[IOCTL_NEED_WRITE_TEST] = WIRE_ITEM_WRITE_TEST,
+		[IOCTL_NEED_DESCRIPTOR] = WIRE_ITEM_DESCRIPTOR,
+	};
+
+	for (size_t i = 0; i < call->need_count; i++) {
+		const struct ioctl_need *need = &call->needs[i];
+
+		if (!wire_message_add(reply, (struct wire_item){ .type = types[need->what],
+								 .number = need->number,
+								 .address = need->span.address,
+								 .size = need->span.size }))
+			return -ENOMEM;
+	}
+	reply->header->flags = WIRE_NEEDS;
+	return 0;
+}
+
+static int add_writes(struct wire_message *reply, const struct ioctl_call *call, struct kms_refusal *why)
+{
+	for (size_t i = 0; i < call->write_count; i++) {
+		const struct ioctl_write *write = &call->writes[i];
+		const struct wire_item *item =
+			wire_message_add(reply, (struct wire_item){ .type = WIRE_ITEM_BYTES,
+								    .address = write->address,
+								    .size = write->size,
+								    .length = write->size });
+
+		if (!item)
+			return refuse_no_memory(why);
+		memcpy(wire_item_bytes(item), write->bytes, write->size);
+	}
+	return 0;
+}
+
+static int add_export(struct channel *channel, const struct ioctl_export *export, struct kms_refusal *why)
+{
+	struct socket_door *door = channel->door;
+	const int fd = descriptors_export(door->daemon->descriptors, export->object, export->flags,
+					  &channel->caller, why);
+
+	if (fd < 0)
+		return fd;
+	if (wire_message_add_fd(&door->out, fd) < 0) {
+		close(fd);
+		return refuse(why, ENOMEM, "one call can give at most %d descriptors", WIRE_MAX_FDS);
+	}
+	if (!wire_message_add(&door->out, (struct wire_item){ .type = WIRE_ITEM_EXPORT,
+							      .number = (int32_t) export->flags,
+							      .address = export->address }))
+		return refuse_no_memory(why);
+	return 0;
+}
+
+static void finish(struct channel *channel, int result)
+{
+	channel->parked = false;
+	channel_reply(channel, result);
+	descriptors_unwatch(channel->door->daemon->descriptors, &channel->watch, channel->fd);
+	ioctl_call_finish(&channel->call);
+}
+
+static void answer(struct ioctl_call *call)
+{
+	struct channel *channel = container_of(call, struct channel, call);
+	struct daemon *daemon = channel->door->daemon;
+	struct kms_refusal why;
+	int error = call->wanted_descriptors
+			    ? door_client_check(daemon->descriptors, channel->caller.pid, &why)
+			    : 0;
+
+	if (!error)
+		error = add_writes(&channel->door->out, call, &why);
+	for (size_t i = 0; !error && call->result == 0 && i < call->export_count; i++)
+		error = add_export(channel, &call->exports[i], &why);
+	if (error) {
+		channel_discard_reply(channel->door);
+		daemon_refused(daemon, call->target.kind == IOCTL_CARD ? call->target.file : NULL,
+			       call->layout ? call->layout->name : "ioctl", error, &why);
+	}
+	finish(channel, error ? error : call->result);
+}
+
+void channel_interrupt(struct channel *channel)
+{
+	if (!channel->parked || channel->call.committed)
+		return;
+	ioctl_call_interrupt(&channel->call);
+	answer(&channel->call);
+}
+
+static void on_client_gone(struct door_watch *watch)
+{
+	channel_destroy(container_of(watch, struct channel, watch));
+}
+
+static void identify_descriptors(struct socket_door *door)
+{
+	for (size_t i = 0; i < door->request.descriptor_count; i++) {
+		struct ioctl_object *object = &door->request.descriptors[i].object;
+
+		if (object->kind == IOCTL_FOREIGN && object->fd >= 0)
+			*object = descriptors_identify(door->daemon->descriptors, door->in.fds[object->fd]);
+		/* The listener will do for any descriptor that is nothing in particular. */
+		if (object->kind == IOCTL_FOREIGN && object->fd < 0)
+			object->fd = door->listener;
+	}
+}
+
+/* A commit cannot be taken back, so one that could not be given its fences must not begin. */
+static bool lacks_room_for_fences(const struct channel *channel, uint32_t request)
+{
+	if (door_client_check(channel->door->daemon->descriptors, channel->caller.pid, NULL) == 0)
+		return false;
+
+	const struct ioctl_layout *layout = ioctl_layout_find(request, false);
+
+	return layout && layout->flags & IOCTL_MAY_NEED;
+}
+
+void channel_serve_ioctl(struct channel *channel, struct ioctl_object target)
+{
+	struct socket_door *door = channel->door;
+	struct daemon *daemon = door->daemon;
+	const struct door_request *request = &door->request;
+
+	identify_descriptors(door);
+	channel->call = (struct ioctl_call){
+		.target = target,
+		.caller = channel->caller,
+		.clock = &daemon->clock,
+		.request = request->header.code,
+		.address = request->header.address,
+		.compat = request->header.flags & WIRE_32_BIT && sizeof(void *) > sizeof(uint32_t),
+		.no_descriptors = lacks_room_for_fences(channel, request->header.code),
+		.regions = request->regions,
+		.region_count = request->region_count,
+		.descriptors = request->descriptors,
+		.descriptor_count = request->descriptor_count,
+		.tap = &daemon->tap,
+		.finished = answer,
+	};
+
+	const enum ioctl_progress progress = ioctl_call_run(&channel->call);
+
+	channel_drop_received(door);
+	if (progress == IOCTL_FINISHED) {
+		answer(&channel->call);
+	} else if (progress == IOCTL_NEEDS_MORE) {
+		finish(channel, add_needs(&door->out, &channel->call));
+	} else {
+		channel->parked = true;
+		/* Without the watch the loop still sees the hang-up, only later. */
+		descriptors_watch(daemon->descriptors, &channel->watch, channel->fd, EPOLLRDHUP,
+				  on_client_gone);
+	}
+}
