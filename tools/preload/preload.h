@@ -5,10 +5,10 @@
 #pragma once
 
 #include <errno.h>
-#include <sys/syscall.h>
 #include <sys/types.h>
 
 #include "cuse-drm/wire/mark.h"
+#include "cuse-drm/wire/syscall.h"
 #include "objects/util.h"
 
 /* A function that takes the place of libc's. */
@@ -24,9 +24,7 @@
 /* Alone here, this is not safe in a signal handler. NULL where libc has no such function. */
 void *preload_find_next(void **cache, const char *name);
 
-/* A bare system call, which no other library sees. */
-#define SYSCALL(name, ...) preload_syscall(SYS_##name, (const long[6]){ __VA_ARGS__ })
-long preload_syscall(long number, const long arguments[6]);
+#define preload_syscall wire_syscall
 
 /* Turns a negative errno into libc's way of failing. */
 static inline long preload_result(long result)

@@ -1,0 +1,40 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(APPEND sources ${PROJECT_SOURCE_DIR}/cuse-drm/wire/message.c ${PROJECT_SOURCE_DIR}/ioctl/layout.c)
+set(folder ${PROJECT_BINARY_DIR}/lib/cuse-drm)
+
+function(add_preload target file)
+	add_library(${target} MODULE ${sources})
+	set_target_properties(${target} PROPERTIES PREFIX "" OUTPUT_NAME ${file} LIBRARY_OUTPUT_DIRECTORY ${folder})
+	# It defines each of libc's spellings itself, so the headers must not rename any. Programs pass NULL
+	# where libc's headers promise that they do not.
+	target_compile_options(${target} PRIVATE -U_FORTIFY_SOURCE -U_FILE_OFFSET_BITS -U_TIME_BITS
+		-fno-delete-null-pointer-checks -ffunction-sections ${ARGN})
+	target_link_options(${target} PRIVATE LINKER:-z,defs,--gc-sections,--as-needed ${ARGN})
+	target_link_libraries(${target} PRIVATE strict ${CMAKE_DL_LIBS})
+	install(TARGETS ${target} DESTINATION lib/cuse-drm)
+endfunction()
+
+# ld.so replaces ${PLATFORM} in LD_PRELOAD with one of these names, so one path serves both kinds of program.
+function(link_platforms file)
+	foreach(platform ${ARGN})
+		file(CREATE_LINK ${file} ${folder}/preload-${platform}.so SYMBOLIC)
+		install(FILES ${folder}/preload-${platform}.so DESTINATION lib/cuse-drm)
+	endforeach()
+endfunction()
+
+add_preload(preload libcuse-drm-preload)
+
+option(CUSE_DRM_32_BIT "Also build the preload library for 32-bit programs, where the compiler can" ON)
+if(CUSE_DRM_32_BIT AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+	include(CheckCSourceCompiles)
+	set(CMAKE_REQUIRED_FLAGS -m32)
+	check_c_source_compiles("#include <errno.h>\nint main(void) { return errno; }" CUSE_DRM_HAS_M32)
+	if(CUSE_DRM_HAS_M32)
+		add_preload(preload32 preload-i686 -m32)
+		set_target_properties(preload32 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+		add_dependencies(preload preload32)
+		file(MAKE_DIRECTORY ${folder})
+		link_platforms(preload-i686.so i586)
+		link_platforms(libcuse-drm-preload.so x86_64 haswell xeon_phi)
+	endif()
+endif()

@@ -1,0 +1,135 @@
+/* read(), lseek() and fcntl(), where a pipe or a memfd would answer otherwise than what it stands for. */
+#include <poll.h>
+#include <stdarg.h>
+#include <sys/uio.h>
+
+#include "tools/preload/guest.h"
+
+/* Linux waits for an event even where it will not fit, and then reads nothing. */
+static ssize_t read_nothing(int fd)
+{
+	struct pollfd readable = { .fd = fd, .events = POLLIN };
+	const int ready = REAL(poll)(&readable, 1, SYSCALL(wide_fcntl, fd, F_GETFL) & O_NONBLOCK ? 0 : -1);
+
+	if (ready <= 0)
+		return ready < 0 ? -1 : preload_result(-EAGAIN);
+	return preload_result(readable.revents & POLLIN ? 0 : -ENODEV);
+}
+
+static ssize_t read_ours(int fd, const struct preload_identity *identity, void *buffer, size_t size)
+{
+	if (identity->cuse) {
+		const ssize_t result = REAL(read)(fd, buffer, size);
+
+		return result < 0 && (errno == ENOTCONN || errno == ECONNABORTED) ? preload_result(-ENODEV)
+										  : result;
+	}
+	if (!wire_is_node(identity->mark.kind))
+		return preload_result(-EINVAL);
+	if (identity->mark.access != O_RDONLY && identity->mark.access != O_RDWR)
+		return preload_result(-EBADF);
+	if (size < WIRE_EVENT_SIZE)
+		return read_nothing(fd);
+
+	const ssize_t result = REAL(read)(fd, buffer, size - size % WIRE_EVENT_SIZE);
+
+	/* The pipe ends only with the daemon. */
+	return result == 0 ? preload_result(-ENODEV) : result;
+}
+
+/* A program that has not met the device may still have been handed it. That matters for few reads. */
+EXPORT ssize_t read(int fd, void *buffer, size_t size)
+{
+	const bool may_split_event = (size == 0 || size % WIRE_EVENT_SIZE) && guest_board()->has_pipes;
+	const struct preload_identity identity =
+		may_split_event ? preload_identify(fd) : guest_identify_if_met(fd);
+
+	if (identity.mark.kind != WIRE_NONE)
+		return read_ours(fd, &identity, buffer, size);
+
+	const ssize_t result = REAL(read)(fd, buffer, size);
+
+	if (result == 0 && !may_split_event && guest_board()->has_pipes &&
+	    wire_is_node(preload_identify(fd).mark.kind))
+		return preload_result(-ENODEV);
+	return result;
+}
+
+ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room);
+EXPORT ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room)
+{
+	return size > room ? REAL(__read_chk)(fd, buffer, size, room) : read(fd, buffer, size);
+}
+
+/* To Linux it is one read of a device for each buffer, up to the first that is not filled. */
+EXPORT ssize_t readv(int fd, const struct iovec *buffers, int count)
+{
+	const struct preload_identity identity = guest_identify_if_met(fd);
+	ssize_t total = 0;
+
+	if (identity.mark.kind == WIRE_NONE || count <= 0 || count > UIO_MAXIOV)
+		return REAL(readv)(fd, buffers, count);
+	for (int i = 0; i < count; i++) {
+		struct iovec buffer;
+		ssize_t size = preload_result(preload_copy(&buffer, &buffers[i], sizeof(buffer)));
+
+		if (size == 0 && buffer.iov_len)
+			size = read_ours(fd, &identity, buffer.iov_base, buffer.iov_len);
+		if (size < 0)
+			return total ? total : -1;
+		total += size;
+		if ((size_t)size < buffer.iov_len)
+			break;
+	}
+	return total;
+}
+
+/* A dma-buf only tells its size this way, and a device has no position. */
+static int64_t seek_ours(const struct preload_identity *identity, int64_t offset, int whence)
+{
+	if (whence < SEEK_SET || whence > SEEK_HOLE)
+		return preload_result(-EINVAL);
+	if (wire_is_node(identity->mark.kind))
+		return 0;
+	if (identity->mark.kind != WIRE_DMA_BUF)
+		return preload_result(-ESPIPE);
+	if (offset != 0 || (whence != SEEK_SET && whence != SEEK_END))
+		return preload_result(-EINVAL);
+	return whence == SEEK_END ? (int64_t)identity->size : 0;
+}
+
+/* The program holds a pipe's reading end, however it opened the device. */
+static int correct_flags(int fd, int flags)
+{
+	if (flags < 0 || (flags & O_ACCMODE) != O_RDONLY || !guest_board()->has_pipes)
+		return flags;
+
+	const struct wire_mark mark = preload_identify(fd).mark;
+
+	return wire_is_node(mark.kind) ? flags | (int)mark.access : flags;
+}
+
+/* `bits` is empty or 64. */
+#define DEFINE_FILE_CALLS(bits)                                                                              \
+	EXPORT off##bits##_t lseek##bits(int fd, off##bits##_t offset, int whence)                           \
+	{                                                                                                    \
+		const struct preload_identity identity = guest_identify_if_met(fd);                          \
+		if (identity.mark.kind == WIRE_NONE)                                                         \
+			return REAL(lseek##bits)(fd, offset, whence);                                        \
+		return (off##bits##_t)seek_ours(&identity, offset, whence);                                  \
+	}                                                                                                    \
+	EXPORT int fcntl##bits(int fd, int command, ...)                                                     \
+	{                                                                                                    \
+		va_list rest;                                                                                \
+		va_start(rest, command);                                                                     \
+		const int result = REAL(fcntl##bits)(fd, command, va_arg(rest, void *));                     \
+		va_end(rest);                                                                                \
+		return command == F_GETFL ? correct_flags(fd, result) : result;                              \
+	}
+
+DEFINE_FILE_CALLS()
+DEFINE_FILE_CALLS(64)
+
+#if __TIMESIZE == 32
+EXPORT_ALIAS(__fcntl_time64, fcntl64);
+#endif

@@ -1,0 +1,25 @@
+#include "tools/preload/gate.h"
+
+#include "tools/preload/link.h"
+
+struct gate gate_open(int dma_buf, short events)
+{
+	const struct preload_identity identity = { .mark.kind = WIRE_DMA_BUF };
+	struct gate gate = { .ready = POLLERR, .fd = -1, .events = events & POLLIN ? POLLIN : POLLOUT };
+	struct link *link = link_borrow(WIRE_OP_POLL);
+
+	if (!link)
+		return gate;
+	link->request.header->code = (uint32_t)events & (POLLIN | POLLOUT);
+
+	int result = link_aim(link, dma_buf, &identity);
+
+	if (result == 0)
+		result = link_call(link);
+	if (result >= 0)
+		gate.ready = (short)result;
+	if (result == 0 && link->reply.fd_count)
+		gate.fd = link_take_fd(link, 0, O_CLOEXEC);
+	link_return(link);
+	return gate;
+}

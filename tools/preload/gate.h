@@ -1,0 +1,15 @@
+/* A memfd is always ready, so a program that waits for a dma-buf's fences really waits for a gate. */
+#pragma once
+
+#include <poll.h>
+
+#include "tools/preload/guest.h"
+
+struct gate {
+	short ready;  /* those of the wanted events that need no waiting */
+	int fd;	      /* else a pipe for the caller to close, or -1 if nothing can be waited for */
+	short events; /* the pipe gets these when the dma-buf does */
+};
+
+/* Asks the daemon about POLLIN and POLLOUT in `events`. A failure is POLLERR. */
+struct gate gate_open(int dma_buf, short events);

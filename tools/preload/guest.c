@@ -1,0 +1,160 @@
+#include "tools/preload/guest.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#define DIRECTORY_VARIABLE "CUSE_DRM_DIR="
+/* Below FD_SETSIZE, so that the kernel's table of descriptors stays small. */
+#define HIGH_FDS_END 1024
+#define HIGH_FDS 64
+
+void *preload_find_next(void **cache, const char *name)
+{
+	const int saved = errno;
+	void *next = dlsym(RTLD_NEXT, name);
+
+	__atomic_store_n(cache, next, __ATOMIC_RELAXED);
+	errno = saved;
+	return next;
+}
+
+/* ASan otherwise refuses to start behind any other preloaded library. */
+const char *__asan_default_options(void);
+EXPORT const char *__asan_default_options(void)
+{
+	return "verify_asan_link_order=0";
+}
+
+/* A copy, since programs clear their environment, and write their titles over it. */
+const char *preload_directory(void)
+{
+	static char directory[PATH_MAX];
+	static atomic_bool known;
+	const size_t prefix = strlen(DIRECTORY_VARIABLE);
+
+	/* Sanitizers and allocators call us before libc has set `environ`. */
+	if (!known && environ) {
+		char **entry = environ;
+
+		while (*entry && strncmp(*entry, DIRECTORY_VARIABLE, prefix) != 0)
+			entry++;
+		if (*entry && strlen(*entry + prefix) < sizeof(directory))
+			memcpy(directory, *entry + prefix, strlen(*entry + prefix));
+		known = true;
+	}
+	return known && directory[0] == '/' ? directory : NULL;
+}
+
+static __attribute__((constructor)) void remember_directory(void)
+{
+	preload_directory();
+}
+
+/* Maps one page for ever, unless another thread has been quicker. MAP_FAILED stands for "never". */
+static void *publish(void *_Atomic *place, void *page)
+{
+	void *first = NULL;
+
+	if (atomic_compare_exchange_strong(place, &first, page))
+		return page;
+	if (page != MAP_FAILED)
+		SYSCALL(munmap, (long)page, 1);
+	return first;
+}
+
+/* A page that reads as zeroes in a child, however that was forked. */
+static void *map_unheritable_page(void)
+{
+	void *page = wire_map(1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+
+	if (page && SYSCALL(madvise, (long)page, 1, MADV_WIPEONFORK) == 0)
+		return page;
+	if (page)
+		SYSCALL(munmap, (long)page, 1);
+	return MAP_FAILED;
+}
+
+pid_t guest_pid(void)
+{
+	static void *_Atomic place;
+	void *page = place ? place : publish(&place, map_unheritable_page());
+	_Atomic pid_t *pid = page;
+
+	if (page == MAP_FAILED)
+		return (pid_t)SYSCALL(getpid, 0);
+	if (!*pid)
+		*pid = (pid_t)SYSCALL(getpid, 0);
+	return *pid;
+}
+
+int guest_open_directory(void)
+{
+	const char *directory = preload_directory();
+
+	return directory ? (int)SYSCALL(openat, AT_FDCWD, (long)directory, O_PATH | O_CLOEXEC) : -ENOENT;
+}
+
+/* NULL where another try may go better. */
+static void *map_board(void)
+{
+	const int folder = guest_open_directory();
+	const int fd = folder < 0 ? folder : (int)SYSCALL(openat, folder, (long)WIRE_BOARD_NAME, O_CLOEXEC);
+	void *board = fd < 0 ? NULL : wire_map(sizeof(struct wire_board), PROT_READ, MAP_SHARED, fd);
+
+	if (folder >= 0)
+		SYSCALL(close, folder);
+	if (fd >= 0)
+		SYSCALL(close, fd);
+	return fd == -ENOENT || fd == -EACCES ? MAP_FAILED : board;
+}
+
+const volatile struct wire_board *guest_board(void)
+{
+	static const struct wire_board no_device, unknown = { .has_pipes = true, .has_dma_bufs = true };
+	static void *_Atomic place;
+	void *board = place;
+
+	if (!board && !preload_directory())
+		return &no_device;
+	if (!board && (board = map_board()))
+		board = publish(&place, board);
+	return board && board != MAP_FAILED ? board : &unknown;
+}
+
+struct guest_fd guest_fd_adopt(int fd)
+{
+	struct rlimit64 limit = { 0 };
+	struct stat64 status = { 0 };
+
+	SYSCALL(prlimit64, 0, RLIMIT_NOFILE, 0, (long)&limit);
+
+	const long end = (long)min_u64(limit.rlim_cur, HIGH_FDS_END);
+	const long floor = end > 2 * HIGH_FDS ? end - HIGH_FDS : end / 2;
+	const int moved = fd < floor ? (int)SYSCALL(wide_fcntl, fd, F_DUPFD_CLOEXEC, floor) : -1;
+
+	if (moved >= 0) {
+		SYSCALL(close, fd);
+		fd = moved;
+	}
+	SYSCALL(wide_fstat, fd, (long)&status);
+	return (struct guest_fd){ .number = fd, .device = status.st_dev, .inode = status.st_ino };
+}
+
+bool guest_fd_is_intact(const struct guest_fd *fd)
+{
+	struct stat64 status;
+
+	return fd->number >= 0 && SYSCALL(wide_fstat, fd->number, (long)&status) == 0 &&
+	       status.st_dev == fd->device && status.st_ino == fd->inode;
+}
+
+void guest_fd_close(struct guest_fd *fd)
+{
+	if (guest_fd_is_intact(fd))
+		SYSCALL(close, fd->number);
+	fd->number = -1;
+}

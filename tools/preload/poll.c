@@ -1,0 +1,135 @@
+/* poll() on dma-bufs. They look ready at once to the first, plain poll, so only ready files are looked at. */
+#include <signal.h>
+#include <sys/mman.h>
+
+#include "tools/preload/gate.h"
+
+#define MEMFD_EVENTS (POLLIN | POLLOUT | POLLRDNORM | POLLWRNORM)
+
+/* The program's poll, with gates in the place of its dma-bufs. */
+struct wait {
+	struct pollfd *theirs, *ours;
+	struct gate *gates; /* `events` is 0 for what is no dma-buf */
+	nfds_t count;
+	size_t bytes;
+};
+
+static bool is_dma_buf(const struct pollfd *entry)
+{
+	return entry->revents && entry->revents == (entry->events & MEMFD_EVENTS) &&
+	       preload_identify(entry->fd).mark.kind == WIRE_DMA_BUF;
+}
+
+static bool has_dma_buf(const struct pollfd *entries, nfds_t count, int ready)
+{
+	if (ready <= 0 || !guest_board()->has_dma_bufs)
+		return false;
+	for (nfds_t i = 0; i < count; i++)
+		if (is_dma_buf(&entries[i]))
+			return true;
+	return false;
+}
+
+static void close_gate(const struct gate *gate)
+{
+	if (gate->events && gate->fd >= 0)
+		SYSCALL(close, gate->fd);
+}
+
+/* Returns whether any dma-buf is ready. */
+static bool open_gates(const struct wait *wait)
+{
+	bool ready = false;
+
+	for (nfds_t i = 0; i < wait->count; i++) {
+		wait->ours[i] = wait->theirs[i];
+		if (!is_dma_buf(&wait->theirs[i]))
+			continue;
+		wait->gates[i] = gate_open(wait->theirs[i].fd, wait->theirs[i].events);
+		wait->ours[i] = (struct pollfd){ .fd = wait->gates[i].fd, .events = wait->gates[i].events };
+		ready |= wait->gates[i].ready != 0;
+	}
+	return ready;
+}
+
+static short events_of(const struct wait *wait, nfds_t index)
+{
+	const short seen = wait->ours[index].revents;
+
+	if (!wait->gates[index].events)
+		return seen;
+	if (!seen)
+		return wait->gates[index].ready;
+
+	/* The fence that let readers in may have been the last for writers too. */
+	const struct gate now = gate_open(wait->theirs[index].fd, wait->theirs[index].events);
+
+	close_gate(&now);
+	return (short)(now.ready | (seen & wait->gates[index].events));
+}
+
+static int poll_gates(struct pollfd *entries, nfds_t count, const struct timespec *timeout,
+		      const sigset_t *mask)
+{
+	static const struct timespec no_time;
+	struct wait wait = { .theirs = entries,
+			     .count = count,
+			     .bytes = count * (sizeof(struct pollfd) + sizeof(struct gate)) };
+
+	wait.ours = wire_map(wait.bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+	if (!wait.ours)
+		return (int)preload_result(-ENOMEM);
+	wait.gates = (struct gate *)(void *)(wait.ours + count);
+
+	const int saved = errno;
+	const bool at_once = open_gates(&wait);
+	const bool failed = REAL(ppoll)(wait.ours, count, at_once ? &no_time : timeout, mask) < 0 && !at_once;
+	int ready = 0;
+
+	for (nfds_t i = 0; i < count; i++) {
+		entries[i].revents = failed ? 0 : events_of(&wait, i);
+		ready += entries[i].revents != 0;
+		close_gate(&wait.gates[i]);
+	}
+	SYSCALL(munmap, (long)wait.ours, (long)wait.bytes);
+	if (failed)
+		return -1;
+	errno = saved;
+	return ready;
+}
+
+EXPORT int ppoll(struct pollfd *entries, nfds_t count, const struct timespec *timeout, const sigset_t *mask)
+{
+	const int ready = REAL(ppoll)(entries, count, timeout, mask);
+
+	return has_dma_buf(entries, count, ready) ? poll_gates(entries, count, timeout, mask) : ready;
+}
+
+EXPORT int poll(struct pollfd *entries, nfds_t count, int timeout_ms)
+{
+	const struct timespec timeout = { timeout_ms / 1000, timeout_ms % 1000 * (long)NS_PER_MS };
+	const int ready = REAL(poll)(entries, count, timeout_ms);
+
+	if (!has_dma_buf(entries, count, ready))
+		return ready;
+	return poll_gates(entries, count, timeout_ms < 0 ? NULL : &timeout, NULL);
+}
+
+/* What _FORTIFY_SOURCE calls. */
+int __poll_chk(struct pollfd *entries, nfds_t count, int timeout_ms, size_t room);
+EXPORT int __poll_chk(struct pollfd *entries, nfds_t count, int timeout_ms, size_t room)
+{
+	if (count > room / sizeof(*entries))
+		return REAL(__poll_chk)(entries, count, timeout_ms, room);
+	return poll(entries, count, timeout_ms);
+}
+
+int __ppoll_chk(struct pollfd *entries, nfds_t count, const struct timespec *timeout, const sigset_t *mask,
+		size_t room);
+EXPORT int __ppoll_chk(struct pollfd *entries, nfds_t count, const struct timespec *timeout,
+		       const sigset_t *mask, size_t room)
+{
+	if (count > room / sizeof(*entries))
+		return REAL(__ppoll_chk)(entries, count, timeout, mask, room);
+	return ppoll(entries, count, timeout, mask);
+}
