@@ -21,4 +21,4 @@ void cuse_door_destroy(struct cuse_door *door);
 void cuse_door_announce(const struct cuse_door *door);
 /* NULL where `door` is NULL, or where the card has no such node. */
 const struct cuse_identity *cuse_door_identity(const struct cuse_door *door, const struct kms_device *card,
-					       enum kms_node node);
+					       enum kms_node kind);
