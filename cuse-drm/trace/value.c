@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "cuse-drm/wire/text.h"
+
 void trace_put(struct json_object *object, const char *key, struct json_object *value)
 {
 	if (!object || json_object_object_add(object, key, value) < 0)
@@ -16,38 +18,12 @@ void trace_append(struct json_object *array, struct json_object *value)
 		json_object_put(value);
 }
 
-/* The length of the UTF-8 character that starts `bytes`, or 0 if it is malformed or a control character. */
-static size_t printable_length(const uint8_t *bytes, size_t size)
-{
-	static const uint32_t least[] = { 0, 0x20, 0xa0, 0x800, 0x10000 };
-	const size_t length = bytes[0] < 0x80 ? 1 : bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
-	uint32_t code = length == 1 ? bytes[0] : bytes[0] & (0x7fU >> length);
-
-	if (length > size || (bytes[0] >= 0x7f && bytes[0] < 0xc0) || bytes[0] > 0xf4)
-		return 0;
-	for (size_t i = 1; i < length; i++) {
-		if ((bytes[i] & 0xc0) != 0x80)
-			return 0;
-		code = code << 6 | (bytes[i] & 0x3fU);
-	}
-	return code < least[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? 0 : length;
-}
-
 struct json_object *trace_text(const void *bytes, size_t size)
 {
-	const uint8_t *from = bytes;
 	char text[4 * TRACE_MAX_ELEMENTS + 1];
-	size_t used = 0;
 
-	size = strnlen(bytes, (size_t)min_u64(size, TRACE_MAX_ELEMENTS));
-	for (size_t at = 0; at < size;) {
-		const size_t length = printable_length(from + at, size - at);
-
-		memcpy(text + used, from + at, length);
-		used += length ? length : (size_t)sprintf(text + used, "\\x%02x", from[at]);
-		at += length ? length : 1;
-	}
-	return json_object_new_string_len(text, (int)used);
+	size = wire_escape(text, sizeof(text), bytes, (size_t)min_u64(size, TRACE_MAX_ELEMENTS));
+	return json_object_new_string_len(text, (int)size);
 }
 
 struct json_object *trace_hex(uint64_t value)
