@@ -6,16 +6,11 @@
 
 #include "cuse-drm/daemon.h"
 
-enum seat_protocol {
-	SEAT_SEATD,	     /* libseat before 0.9 */
-	SEAT_SEATD_ANSWERED, /* libseat from 0.9 on, which waits for an answer to every request */
-	SEAT_WESTON_LAUNCH,
-};
-
 /* Its owner embeds it. kms_list_remove() on `link` cancels the wait. */
 struct seat_wait {
 	struct kms_list link;
-	void (*done)(struct seat_wait *wait); /* called once, already unlinked; never from within seat_leave() */
+	void (*done)(
+		struct seat_wait *wait); /* called once, already unlinked; never from within seat_leave() */
 };
 
 /* NULL after it has logged why. */
@@ -23,8 +18,9 @@ struct seat *seat_create(struct daemon *daemon);
 /* Takes NULL. It comes before descriptors_destroy(). */
 void seat_destroy(struct seat *seat);
 
-/* A new connection: the client's end, to hand on and close, or a negative errno. */
-int seat_connect(struct seat *seat, enum seat_protocol protocol);
+/* A new connection in a tree_seat_protocol: the client's end, to hand on and close, or a negative errno. */
+int seat_connect(struct seat *seat, uint32_t protocol, const struct kms_caller *caller,
+		 struct kms_refusal *why);
 
 /*
  * Switches away, as to another VT: the active session is told, and loses master. Returns 0 when that is

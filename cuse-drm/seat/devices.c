@@ -1,0 +1,99 @@
+/* The devices that the seat has opened for a session. */
+#include <unistd.h>
+
+#include "cuse-drm/door/descriptors.h"
+#include "cuse-drm/seat/session.h"
+#include "cuse-drm/sysfs/sysfs.h"
+#include "objects/master.h"
+
+/* A seat manager is root. The process is the session's, so that limits and `status` name the right one. */
+static struct kms_caller manager_of(const struct session *session)
+{
+	return (struct kms_caller){ .pid = session->peer.caller.pid, .uid = 0 };
+}
+
+static int set_master(const struct session *session, struct kms_file *file, bool master,
+		      struct kms_refusal *why)
+{
+	const struct kms_caller manager = manager_of(session);
+
+	if (!file || file->node != KMS_NODE_CARD || file->device->unplugged ||
+	    kms_file_is_master(file) == master)
+		return 0;
+	return master ? kms_master_set(file, &manager, why) : kms_master_drop(file, &manager, why);
+}
+
+static bool has_card(const struct session *session, size_t before, const struct kms_file *file)
+{
+	for (size_t i = 0; file && i < before; i++) {
+		const struct kms_file *other = session->devices[i];
+
+		if (other && other->device == file->device && other->node == KMS_NODE_CARD)
+			return true;
+	}
+	return false;
+}
+
+int session_set_master(struct session *session, bool master, struct kms_refusal *why)
+{
+	int result = 0;
+
+	descriptors_sync(seat_daemon(session->seat)->descriptors);
+	/* Of two files of one card, the first is master. */
+	for (size_t i = 0; master && result == 0 && i < SESSION_MAX_DEVICES; i++)
+		if (!has_card(session, i, session->devices[i]))
+			result = set_master(session, session->devices[i], true, why);
+	for (size_t i = 0; (!master || result < 0) && i < SESSION_MAX_DEVICES; i++)
+		set_master(session, session->devices[i], false, NULL);
+	return result;
+}
+
+static int find_node(const struct session *session, const char *path, size_t *card, enum kms_node *node,
+		     struct kms_refusal *why)
+{
+	if (session->state != SESSION_ACTIVE)
+		return refuse(why, EPERM, "session %d cannot open %s: it does not have the seat",
+			      session->number, path);
+	if (sysfs_find_node(seat_daemon(session->seat)->sysfs, path, card, node) < 0)
+		return refuse(why, ENOENT, "the seat has no device %s", path);
+	for (int slot = 0; slot < SESSION_MAX_DEVICES; slot++)
+		if (!session->devices[slot])
+			return slot;
+	return refuse(why, EMFILE, "session %d has %d devices open already", session->number,
+		      SESSION_MAX_DEVICES);
+}
+
+int session_open_device(struct session *session, const char *path, uint32_t flags, int *fd)
+{
+	struct daemon *daemon = seat_daemon(session->seat);
+	const struct kms_caller manager = manager_of(session);
+	struct kms_refusal why;
+	enum kms_node node = KMS_NODE_CARD;
+	size_t card = 0;
+	int slot = find_node(session, path, &card, &node, &why);
+
+	*fd = -1;
+	if (slot < 0) {
+		daemon_refused(daemon, NULL, "seat", slot, &why);
+		return slot;
+	}
+	descriptors_sync(daemon->descriptors);
+
+	int opened = descriptors_open(daemon->descriptors, card, node, flags, &manager);
+
+	if (opened < 0)
+		return opened;
+	*fd = opened;
+	session->devices[slot] = kms_file_ref(descriptors_identify(daemon->descriptors, opened).file);
+	return slot + 1;
+}
+
+int session_close_device(struct session *session, int id)
+{
+	if (id < 1 || id > SESSION_MAX_DEVICES || !session->devices[id - 1])
+		return -EBADF;
+	set_master(session, session->devices[id - 1], false, NULL);
+	kms_file_unref(session->devices[id - 1]);
+	session->devices[id - 1] = NULL;
+	return 0;
+}
