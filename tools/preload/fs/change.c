@@ -3,10 +3,12 @@
  * and removes nodes, and would do so in the host's /dev/dri.
  */
 #include <stdio.h>
+#include <sys/inotify.h>
 #include <sys/statvfs.h>
 #include <sys/time.h>
 #include <sys/xattr.h>
 #include <unistd.h>
+#include <utime.h>
 
 #include "tools/preload/fs/place.h"
 
@@ -43,7 +45,8 @@ static bool permit(struct place *place, enum act act, int folder, const char **p
 	EXPORT int name parameters                                                                           \
 	{                                                                                                    \
 		struct place from, to;                                                                       \
-		if (!permit(&from, ALTERS, old_folder, &old, false) || !permit(&to, CREATES, folder, &path, false)) \
+		if (!permit(&from, ALTERS, old_folder, &old, false) ||                                       \
+		    !permit(&to, CREATES, folder, &path, false))                                             \
 			return -1;                                                                           \
 		return REAL(name)(__VA_ARGS__);                                                              \
 	}
@@ -60,6 +63,9 @@ GUARD(ssize_t, listxattr, LOOKS, CWD, true, (const char *path, char *keys, size_
 GUARD(ssize_t, llistxattr, LOOKS, CWD, false, (const char *path, char *keys, size_t size), path, keys, size)
 GUARD(int, statvfs, LOOKS, CWD, true, (const char *path, struct statvfs *status), path, status)
 GUARD(int, statvfs64, LOOKS, CWD, true, (const char *path, struct statvfs64 *status), path, status)
+GUARD(long, pathconf, LOOKS, CWD, true, (const char *path, int name), path, name)
+GUARD(int, inotify_add_watch, LOOKS, CWD, !(mask & IN_DONT_FOLLOW), (int fd, const char *path, uint32_t mask),
+      fd, path, mask)
 
 GUARD(int, mkdir, CREATES, CWD, false, (const char *path, mode_t mode), path, mode)
 GUARD(int, mkdirat, CREATES, at, false, (int at, const char *path, mode_t mode), at, path, mode)
@@ -87,6 +93,9 @@ GUARD(int, truncate, ALTERS, CWD, true, (const char *path, off_t size), path, si
 GUARD(int, truncate64, ALTERS, CWD, true, (const char *path, off64_t size), path, size)
 GUARD(int, utimensat, ALTERS, at, FOLLOWS, (int at, const char *path, const struct timespec times[2], int flags),
       at, path, times, flags)
+GUARD(int, utime, ALTERS, CWD, true, (const char *path, const struct utimbuf *times), path, times)
+GUARD(int, utimes, ALTERS, CWD, true, (const char *path, const struct timeval times[2]), path, times)
+GUARD(int, lutimes, ALTERS, CWD, false, (const char *path, const struct timeval times[2]), path, times)
 GUARD(int, setxattr, ALTERS, CWD, true,
       (const char *path, const char *key, const void *value, size_t size, int flags), path, key, value, size, flags)
 GUARD(int, lsetxattr, ALTERS, CWD, false,

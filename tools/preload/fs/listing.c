@@ -148,3 +148,20 @@ static bool is_listed(struct listing *listing, DIR *stream, const char *entry, u
 
 DEFINE_READDIR()
 DEFINE_READDIR(64)
+
+/* Deprecated, and still what some runtimes call. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+#define DEFINE_READDIR_R(bits)                                                                               \
+	EXPORT int readdir##bits##_r(DIR *stream, struct dirent##bits *copy, struct dirent##bits **result)   \
+	{                                                                                                    \
+		if (slot_of(stream) == MAX_LISTINGS)                                                         \
+			return REAL(readdir##bits##_r)(stream, copy, result);                                \
+		const struct dirent##bits *entry = readdir##bits(stream);                                    \
+		*result = entry ? memcpy(copy, entry,                                                        \
+					 offsetof(struct dirent##bits, d_name) + strlen(entry->d_name) + 1)  \
+				: NULL;                                                                      \
+		return 0;                                                                                    \
+	}
+
+DEFINE_READDIR_R()
+DEFINE_READDIR_R(64)

@@ -106,7 +106,8 @@ EXPORT ssize_t recvmsg(int fd, struct msghdr *message, int flags)
 	return monitor_is(fd) ? receive(fd, message, flags) : REAL(recvmsg)(fd, message, flags);
 }
 
-EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR_ARG sender, socklen_t *sender_size)
+EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR_ARG sender,
+			socklen_t *sender_size)
 {
 	if (!monitor_is(fd))
 		return REAL(recvfrom)(fd, buffer, size, flags, sender, sender_size);
@@ -127,6 +128,6 @@ EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR
 /* Newer libudev asks this for the size of the next message. */
 EXPORT ssize_t recv(int fd, void *buffer, size_t size, int flags)
 {
-	return monitor_is(fd) ? recvfrom(fd, buffer, size, flags, (struct sockaddr *)NULL, NULL) :
-				REAL(recv)(fd, buffer, size, flags);
+	return monitor_is(fd) ? recvfrom(fd, buffer, size, flags, (struct sockaddr *)NULL, NULL)
+			      : REAL(recv)(fd, buffer, size, flags);
 }

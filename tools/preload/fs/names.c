@@ -33,7 +33,8 @@ EXPORT ssize_t readlinkat(int folder, const char *path, char *target, size_t siz
 	struct place place;
 	ssize_t length = read_fd_link(&place, path, target, size);
 
-	return length ? length : REAL(readlinkat)(folder, place_find(&place, folder, path, false), target, size);
+	return length ? length
+		      : REAL(readlinkat)(folder, place_find(&place, folder, path, false), target, size);
 }
 
 EXPORT ssize_t readlink(const char *path, char *target, size_t size)

@@ -111,6 +111,9 @@ static int open_virtual(struct place *place, int folder, const char **path, int 
 DEFINE_OPEN()
 DEFINE_OPEN(64)
 
+EXPORT __typeof__(open) __open __attribute__((alias("open"), nonnull(1)));
+EXPORT __typeof__(open64) __open64 __attribute__((alias("open64"), nonnull(1)));
+
 static int flags_of(const char *mode)
 {
 	int flags = mode[0] == 'r' ? O_RDONLY : O_WRONLY | O_CREAT;
@@ -168,13 +171,27 @@ static bool is_writer(int fd)
 	return has_writers && tree_has_mark(fd, TREE_MARK_WRITER);
 }
 
+/* A node is a pipe's reading end, which says EBADF where Linux says that DRM has no write(). */
+static ssize_t write_plainly(int fd, const void *bytes, size_t size)
+{
+	ssize_t written = REAL(write)(fd, bytes, size);
+
+	if (written < 0 && errno == EBADF) {
+		struct wire_mark mark = preload_identify(fd).mark;
+
+		if (wire_is_node(mark.kind) && mark.access != O_RDONLY)
+			errno = EINVAL;
+	}
+	return written;
+}
+
 /* The daemon takes the bytes however they are written. Asking for its verdict makes that synchronous. */
 EXPORT ssize_t write(int fd, const void *bytes, size_t size)
 {
 	struct stat64 status;
 
 	if (!is_writer(fd))
-		return REAL(write)(fd, bytes, size);
+		return write_plainly(fd, bytes, size);
 	if (size == 0)
 		return 0;
 

@@ -11,7 +11,11 @@
 #define MAX_LINKS 40
 #define FD_FOLDER "/proc/self/fd/"
 
-enum { UNKNOWN, OUTSIDE, ENTERED };
+enum {
+	UNKNOWN,
+	OUTSIDE,
+	ENTERED
+};
 
 /* Whether the process may hold, or work in, a folder from which any name can lead into the tree. */
 static atomic_int whereabouts;

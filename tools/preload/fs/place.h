@@ -9,7 +9,8 @@
 
 struct place {
 	enum zone zone;
-	/* Outside ZONE_HOST: the canonical path that programs know, "" for the root. It is `mirror`'s tail. */
+	/* Outside ZONE_HOST: the canonical path that programs know, "" for the root. It is `mirror`'s tail.
+	 */
 	char *name;
 	char mirror[PATH_MAX]; /* the same path in the tree */
 };

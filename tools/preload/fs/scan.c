@@ -52,7 +52,8 @@ static bool may_match_ours(const char *pattern)
 {
 	if (pattern[0] != '/')
 		return place_ever_entered();
-	return path_is_within(pattern, "/dev") || path_is_within(pattern, "/sys") || path_is_within(pattern, "/run");
+	return path_is_within(pattern, "/dev") || path_is_within(pattern, "/sys") ||
+	       path_is_within(pattern, "/run");
 }
 
 #define DEFINE_SCAN(bits)                                                                                    \
@@ -68,7 +69,7 @@ static bool may_match_ours(const char *pattern)
 			return REAL(scandirat##bits)(folder, real, list, filter, compare);                   \
 		DIR *stream = open_folder(folder, path);                                                     \
 		bool whole = stream != NULL;                                                                 \
-		for (entry##bits##_t *entry; whole && (entry = readdir##bits(stream));)                      \
+		for (entry##bits##_t * entry; whole && (entry = readdir##bits(stream));)                     \
 			whole = (filter && !filter(entry)) || keep(&entries, entry, entry->d_reclen);        \
 		if (stream)                                                                                  \
 			closedir(stream);                                                                    \

@@ -29,7 +29,8 @@ static bool is_private(struct place *place, const struct sockaddr *address, sock
 	return place->zone == ZONE_PRIVATE;
 }
 
-/* Binds or connects under a short spelling, which does not give the daemon's folder away in /proc/net/unix. */
+/* Binds or connects under a short spelling, which does not give the daemon's folder away in /proc/net/unix.
+ */
 static long use_private(long call, int fd, struct place *place)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
@@ -76,7 +77,8 @@ static int awaits_answers(struct dl_phdr_info *object, size_t size, void *data)
 /* Puts a connection to the daemon's seat in the place of `fd`. */
 static long connect_to_our_seat(int fd)
 {
-	enum tree_seat_protocol protocol = dl_iterate_phdr(awaits_answers, NULL) ? TREE_SEATD_ANSWERED : TREE_SEATD;
+	enum tree_seat_protocol protocol =
+		dl_iterate_phdr(awaits_answers, NULL) ? TREE_SEATD_ANSWERED : TREE_SEATD;
 	long flags = SYSCALL(fcntl, fd, F_GETFL);
 	int seat = flags < 0 ? (int)flags : tree_connect(TREE_SEAT, protocol, (int)flags | O_CLOEXEC);
 

@@ -8,6 +8,9 @@
 
 #define NODE_MODE (S_IFCHR | 0666)
 #define ANONYMOUS_INODE_MODE 0600
+#define DEBUGFS "/sys/kernel/debug"
+/* IGT tries to mount debugfs unless it lies on another device than its parent. */
+#define DEBUGFS_DEVICE makedev(0, 0xcdcd)
 
 /* It has the identity of its node. Without a daemon to ask, it keeps the usual number. */
 static void disguise_device(struct status *status, struct wire_mark mark)
@@ -19,7 +22,8 @@ static void disguise_device(struct status *status, struct wire_mark mark)
 	*status = (struct status){
 		.device = status->device,
 		.inode = status->inode,
-		.rdev = makedev(TREE_DRM_MAJOR, mark.card + (mark.kind == WIRE_RENDER ? TREE_FIRST_RENDER_MINOR : 0)),
+		.rdev = makedev(TREE_DRM_MAJOR,
+				mark.card + (mark.kind == WIRE_RENDER ? TREE_FIRST_RENDER_MINOR : 0)),
 		.mode = NODE_MODE,
 	};
 	if (tree_node(&place, mark) && REAL(stat64)(place.mirror, &node) == 0) {
@@ -30,11 +34,25 @@ static void disguise_device(struct status *status, struct wire_mark mark)
 	errno = saved;
 }
 
-static bool is_in_tree(int fd)
+static void disguise_file(struct status *status, const struct place *place)
+{
+	status->uid = status->gid = 0;
+	status->mode &= ~(mode_t)TREE_PLACEHOLDER;
+	if (S_ISREG(status->mode) && (status->mode & TREE_NODE)) {
+		status->mode = NODE_MODE;
+		status->rdev = status->size;
+		status->size = 0;
+	}
+	if (path_is_within(place->name, DEBUGFS))
+		status->device = DEBUGFS_DEVICE;
+}
+
+static void disguise_open_file(struct status *status, int fd)
 {
 	struct place place;
 
-	return place_ever_entered() && place_of_fd(&place, fd) && place.zone == ZONE_TREE;
+	if (place_ever_entered() && place_of_fd(&place, fd) && place.zone == ZONE_TREE)
+		disguise_file(status, &place);
 }
 
 void status_disguise(struct status *status, const struct place *place, int fd)
@@ -46,14 +64,10 @@ void status_disguise(struct status *status, const struct place *place, int fd)
 	} else if (mark.kind != WIRE_NONE) {
 		if (mark.kind != WIRE_DMA_BUF)
 			status->mode = ANONYMOUS_INODE_MODE;
-	} else if (place->zone == ZONE_TREE || is_in_tree(fd)) {
-		status->uid = status->gid = 0;
-		status->mode &= ~(mode_t)TREE_PLACEHOLDER;
-		if (S_ISREG(status->mode) && (status->mode & TREE_NODE)) {
-			status->mode = NODE_MODE;
-			status->rdev = status->size;
-			status->size = 0;
-		}
+	} else if (place->zone == ZONE_TREE) {
+		disguise_file(status, place);
+	} else {
+		disguise_open_file(status, fd);
 	}
 }
 
@@ -73,8 +87,10 @@ DEFINE_STAT(stat64, stat64, lstat64, fstat64, fstatat64)
 		   stat##bits(path, status))                                                                 \
 	DEFINE_OLD(__lxstat##bits, (int version, const char *path, struct stat##bits *status),               \
 		   lstat##bits(path, status))                                                                \
-	DEFINE_OLD(__fxstat##bits, (int version, int fd, struct stat##bits *status), fstat##bits(fd, status)) \
-	DEFINE_OLD(__fxstatat##bits, (int version, int fd, const char *path, struct stat##bits *status, int flags), \
+	DEFINE_OLD(__fxstat##bits, (int version, int fd, struct stat##bits *status),                         \
+		   fstat##bits(fd, status))                                                                  \
+	DEFINE_OLD(__fxstatat##bits,                                                                         \
+		   (int version, int fd, const char *path, struct stat##bits *status, int flags),            \
 		   fstatat##bits(fd, path, status, flags))
 
 DEFINE_XSTAT()
@@ -119,7 +135,7 @@ static __fsword_t filesystem_of(const struct place *place, __fsword_t real)
 {
 	if (place->zone == ZONE_HOST)
 		return real;
-	if (path_is_within(place->name, "/sys/kernel/debug"))
+	if (path_is_within(place->name, DEBUGFS))
 		return DEBUGFS_MAGIC;
 	if (path_is_within(place->name, "/sys"))
 		return SYSFS_MAGIC;
@@ -178,6 +194,6 @@ EXPORT int faccessat(int folder, const char *path, int wanted, int flags)
 	struct place place;
 
 	path = place_find(&place, folder, path, !(flags & AT_SYMLINK_NOFOLLOW));
-	return place.zone == ZONE_TREE ? access_in_tree(&place, wanted) :
-					 REAL(faccessat)(folder, path, wanted, flags);
+	return place.zone == ZONE_TREE ? access_in_tree(&place, wanted)
+				       : REAL(faccessat)(folder, path, wanted, flags);
 }

@@ -27,9 +27,14 @@ static inline bool status_may_be_ours(mode_t mode, const struct place *place)
 	if ((real_call) < 0)                                                                                 \
 		return -1;                                                                                   \
 	if (status_may_be_ours(status->st_mode, &place)) {                                                   \
-		struct status seen = { status->st_dev,   status->st_ino,	    status->st_rdev,         \
-				       status->st_nlink, (uint64_t)status->st_size, status->st_mode,         \
-				       status->st_uid,   status->st_gid };                                   \
+		struct status seen = { status->st_dev,                                                       \
+				       status->st_ino,                                                       \
+				       status->st_rdev,                                                      \
+				       status->st_nlink,                                                     \
+				       (uint64_t)status->st_size,                                            \
+				       status->st_mode,                                                      \
+				       status->st_uid,                                                       \
+				       status->st_gid };                                                     \
 		status_disguise(&seen, &place, fd);                                                          \
 		STATUS_SET(status->st_dev, seen.device);                                                     \
 		STATUS_SET(status->st_ino, seen.inode);                                                      \

@@ -92,5 +92,6 @@ bool tree_has_mark(int fd, int mark)
 	int value = 0;
 	socklen_t size = sizeof(value);
 
-	return SYSCALL(getsockopt, fd, SOL_SOCKET, SO_RCVLOWAT, (long)&value, (long)&size) == 0 && value == mark;
+	return SYSCALL(getsockopt, fd, SOL_SOCKET, SO_RCVLOWAT, (long)&value, (long)&size) == 0 &&
+	       value == mark;
 }

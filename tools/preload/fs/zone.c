@@ -71,12 +71,8 @@ static const char *const ours[] = {
 
 /* The host's seatd and logind would hand out the real card. */
 static const char *const private[] = {
-	"/run/dbus/system_bus_socket",
-	"/run/seatd.sock",
-	"/run/systemd/seats",
-	"/run/systemd/sessions",
-	"/run/systemd/users",
-	NULL,
+	"/run/dbus/system_bus_socket", "/run/seatd.sock",    "/run/systemd/seats",
+	"/run/systemd/sessions",       "/run/systemd/users", NULL,
 };
 
 /* Their names depend on the card, so these are ours where the tree has them. */
