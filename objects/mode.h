@@ -4,6 +4,8 @@
 #include "objects/refusal.h"
 #include "objects/uapi.h"
 
+#define KMS_MODE_MAX_SIZE 16384 /* of the modes that we make */
+
 /* Zeroed, it is empty. */
 struct kms_mode_list {
 	struct drm_mode_modeinfo *modes;

@@ -1,0 +1,71 @@
+/* Monitors whose EDID Linux does not take at its word, as far as that shows in modes and properties. */
+#include "objects/edid/reader.h"
+
+#include <string.h>
+
+static const struct quirk {
+	char vendor[4];
+	uint16_t first, last; /* product codes */
+	uint32_t quirks;
+	const char *model; /* where the code is not enough */
+} quirks[] = {
+	{ "ACR", 0xad46, 0xad46, QUIRK_PREFER_LARGE_60, NULL },
+	{ "API", 0x7602, 0x7602, QUIRK_PREFER_LARGE_60, NULL },
+	{ "EPI", 0x2028, 0x2028, QUIRK_PREFER_LARGE_60, NULL },
+	{ "MAX", 0x05ec, 0x05ec, QUIRK_PREFER_LARGE_60, NULL },
+	{ "MAX", 0x077e, 0x077e, QUIRK_PREFER_LARGE_60, NULL },
+	{ "SAM", 0x0254, 0x0254, QUIRK_PREFER_LARGE_60, NULL },
+	{ "SAM", 0x027e, 0x027e, QUIRK_PREFER_LARGE_60, NULL },
+	{ "FCM", 0x3520, 0x3520, QUIRK_PREFER_LARGE_75, NULL },
+	{ "MED", 0x07b8, 0x07b8, QUIRK_PREFER_LARGE_75, NULL },
+	{ "EPI", 0xe780, 0xe780, QUIRK_CLOCK_TOO_HIGH, NULL },
+	{ "SAM", 0x021d, 0x021d, QUIRK_POSITIVE_SYNC, NULL },
+	{ "VSC", 0x139c, 0x139c, QUIRK_REDUCED_BLANKING, NULL },
+	{ "CSO", 0x1416, 0x1416, QUIRK_DISPLAYID_CHECKSUM, "MNE007ZA1-5" },
+	/* Headsets. */
+	{ "ACR", 0x7fce, 0x7fce, QUIRK_NON_DESKTOP, NULL },
+	{ "AUO", 0x1111, 0x1111, QUIRK_NON_DESKTOP, NULL },
+	{ "AUS", 0xc102, 0xc102, QUIRK_NON_DESKTOP, NULL },
+	{ "DEL", 0x7fce, 0x7fce, QUIRK_NON_DESKTOP, NULL },
+	{ "FUJ", 0x1970, 0x1970, QUIRK_NON_DESKTOP, NULL },
+	{ "HVR", 0xaa01, 0xaa02, QUIRK_NON_DESKTOP, NULL },
+	{ "LEN", 0x0408, 0x0408, QUIRK_NON_DESKTOP, NULL },
+	{ "OVR", 0x0001, 0x0001, QUIRK_NON_DESKTOP, NULL },
+	{ "OVR", 0x0003, 0x0004, QUIRK_NON_DESKTOP, NULL },
+	{ "OVR", 0x0012, 0x0012, QUIRK_NON_DESKTOP, NULL },
+	{ "SEC", 0x144a, 0x144a, QUIRK_NON_DESKTOP, NULL },
+	{ "SEN", 0x1019, 0x1019, QUIRK_NON_DESKTOP, NULL },
+	{ "SNY", 0x0704, 0x0704, QUIRK_NON_DESKTOP, NULL },
+	{ "SVR", 0x1019, 0x1019, QUIRK_NON_DESKTOP, NULL },
+	{ "VLV", 0x91a8, 0x91a8, QUIRK_NON_DESKTOP, NULL },
+	{ "VLV", 0x91b0, 0x91bf, QUIRK_NON_DESKTOP, NULL },
+};
+
+static bool has_text(const struct edid_reader *reader, enum edid_descriptor type, const char *wanted)
+{
+	const uint8_t *descriptor;
+	char text[EDID_TEXT + 1];
+
+	for (size_t at = 0; (descriptor = edid_next_descriptor(reader, type, &at));) {
+		edid_descriptor_text(descriptor, text);
+		if (strcmp(text, wanted) == 0)
+			return true;
+	}
+	return false;
+}
+
+uint32_t edid_find_quirks(const struct edid_reader *reader)
+{
+	const uint16_t vendor = __builtin_bswap16(edid_u16(reader->base + EDID_VENDOR));
+	const uint16_t product = edid_u16(reader->base + EDID_PRODUCT);
+
+	for (const struct quirk *quirk = quirks; quirk < quirks + ARRAY_SIZE(quirks); quirk++) {
+		if (vendor != edid_vendor_code(quirk->vendor) || product < quirk->first ||
+		    product > quirk->last)
+			continue;
+		if (!quirk->model || has_text(reader, EDID_NAME, quirk->model) ||
+		    has_text(reader, EDID_STRING, quirk->model))
+			return quirk->quirks;
+	}
+	return 0;
+}
