@@ -1,0 +1,126 @@
+#include "backend/picture.h"
+
+#include <libdeflate.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "backend/vector.h"
+
+#define CACHE_LINE 64
+
+struct picture *picture_create(uint32_t width, uint32_t height, uint32_t depth)
+{
+	size_t pitch = 0, size = 0;
+	void *pixels = NULL;
+
+	if (__builtin_mul_overflow(width, pixel_size(depth), &pitch) ||
+	    __builtin_mul_overflow(pitch, height, &size))
+		return NULL;
+
+	struct picture *picture = malloc(sizeof(*picture));
+
+	if (!picture || posix_memalign(&pixels, CACHE_LINE, size) != 0) {
+		free(picture);
+		return NULL;
+	}
+	*picture = (struct picture){
+		.refs = 1, .width = width, .height = height, .depth = depth, .pitch = pitch, .pixels = pixels
+	};
+	return picture;
+}
+
+static bool has_shape(const struct picture *picture, uint32_t width, uint32_t height, uint32_t depth)
+{
+	return picture->width == width && picture->height == height && picture->depth == depth;
+}
+
+struct picture *picture_recycle(struct picture *old, uint32_t width, uint32_t height, uint32_t depth)
+{
+	if (old && has_shape(old, width, height, depth) && atomic_load(&old->refs) == 1)
+		return old;
+	picture_unref(old);
+	return picture_create(width, height, depth);
+}
+
+struct picture *picture_ref(struct picture *picture)
+{
+	atomic_fetch_add(&picture->refs, 1);
+	return picture;
+}
+
+void picture_unref(struct picture *picture)
+{
+	if (!picture || atomic_fetch_sub(&picture->refs, 1) > 1)
+		return;
+	free(picture->pixels);
+	free(picture);
+}
+
+struct picture *picture_at_depth(struct picture *picture, uint32_t depth)
+{
+	if (picture->depth == depth)
+		return picture_ref(picture);
+
+	struct picture *copy = picture_create(picture->width, picture->height, depth);
+
+	if (copy)
+		pixels_convert(copy->pixels, depth, picture->pixels, picture->depth,
+			       (size_t)picture->width * picture->height);
+	return copy;
+}
+
+bool picture_equal(const struct picture *a, const struct picture *b)
+{
+	return has_shape(a, b->width, b->height, b->depth) &&
+	       memcmp(a->pixels, b->pixels, picture_size(a)) == 0;
+}
+
+uint32_t picture_crc(const struct picture *picture)
+{
+	if (picture->depth == 8)
+		return libdeflate_crc32(0, picture->pixels, picture_size(picture));
+
+	const size_t total = (size_t)picture->width * picture->height;
+	uint32_t narrow[2048], crc = 0;
+
+	for (size_t done = 0; done < total; done += ARRAY_SIZE(narrow)) {
+		const size_t count = (size_t)min_u64(total - done, ARRAY_SIZE(narrow));
+
+		pixels_convert(narrow, 8, picture->pixels + done * pixel_size(16), 16, count);
+		crc = libdeflate_crc32(crc, narrow, count * sizeof(narrow[0]));
+	}
+	return crc;
+}
+
+VECTORISED static void widen(uint16_t *restrict to, const uint8_t *restrict from, size_t samples)
+{
+	for (size_t i = 0; i < samples; i++)
+		to[i] = sample_widen(from[i]);
+}
+
+VECTORISED static void narrow(uint8_t *restrict to, const uint16_t *restrict from, size_t samples)
+{
+	for (size_t i = 0; i < samples; i++)
+		to[i] = sample_narrow(from[i]);
+}
+
+void pixels_convert(void *to, uint32_t to_depth, const void *from, uint32_t from_depth, size_t count)
+{
+	if (to_depth == from_depth)
+		memcpy(to, from, count * pixel_size(to_depth));
+	else if (to_depth == 16)
+		widen(to, from, count * 4);
+	else
+		narrow(to, from, count * 4);
+}
+
+void pixels_clear(void *pixels, uint32_t depth, size_t count)
+{
+	if (depth == 8) {
+		for (size_t i = 0; i < count; i++)
+			((uint32_t *)pixels)[i] = PICTURE_BLACK;
+		return;
+	}
+	for (size_t i = 0; i < count * 4; i++)
+		((uint16_t *)pixels)[i] = i % 4 == PICTURE_ALPHA ? UINT16_MAX : 0;
+}

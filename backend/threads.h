@@ -1,0 +1,15 @@
+/* Threads for work on pixels. None of them takes a signal. */
+#pragma once
+
+#include <pthread.h>
+
+#include "objects/util.h"
+
+#define THREADS_MAX 8
+
+/* How many can run at once: from 1 to THREADS_MAX. */
+uint32_t threads_available(void);
+/* 0 or a negative errno. */
+int thread_start(pthread_t *thread, void *(*run)(void *data), void *data);
+/* Calls `run` on up to `count` threads at once, of which the caller is one, and waits for them. */
+void threads_run(uint32_t count, void *(*run)(void *data), void *data);

@@ -1,0 +1,180 @@
+#include "backend/window/windows.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "backend/threads.h"
+#include "backend/window/view.h"
+
+#define MAX_WINDOWS 64
+#define NAME_SIZE 48
+/* SDL has no descriptor to wait on, and waking it from another thread would talk to the display. */
+#define EVENT_INTERVAL_NS (20 * NS_PER_MS)
+#define PATIENCE_NS (2 * NS_PER_S)
+
+/* What a window is asked to do. */
+struct order {
+	char name[NAME_SIZE];	 /* empty: the slot is free */
+	bool close;		 /* comes before `picture` */
+	struct picture *picture; /* not yet taken */
+};
+
+struct windows {
+	void (*complain)(const char *why);
+	pthread_t thread;
+	pthread_mutex_t lock;
+	pthread_cond_t wake;
+	bool has_news, ending; /* these and the orders are under the lock */
+	struct order orders[MAX_WINDOWS];
+	struct sdl sdl; /* this and the views are the thread's */
+	struct view views[MAX_WINDOWS];
+};
+
+static struct timespec from_now(clockid_t clock, uint64_t ns)
+{
+	struct timespec time;
+
+	clock_gettime(clock, &time);
+	ns += (uint64_t)time.tv_nsec;
+	return (struct timespec){ time.tv_sec + (time_t)(ns / NS_PER_S), (long)(ns % NS_PER_S) };
+}
+
+/* Waits a little for orders. False once it is time to end. */
+static bool take_orders(struct windows *windows, struct order orders[MAX_WINDOWS])
+{
+	const struct timespec deadline = from_now(CLOCK_MONOTONIC, EVENT_INTERVAL_NS);
+
+	pthread_mutex_lock(&windows->lock);
+	if (!windows->has_news && !windows->ending)
+		pthread_cond_clockwait(&windows->wake, &windows->lock, CLOCK_MONOTONIC, &deadline);
+
+	const bool going_on = !windows->ending;
+
+	windows->has_news = false;
+	for (size_t i = 0; going_on && i < MAX_WINDOWS; i++) {
+		struct order *order = &windows->orders[i];
+
+		orders[i] = *order;
+		if (order->close && !order->picture)
+			order->name[0] = '\0';
+		order->close = false;
+		order->picture = NULL;
+	}
+	pthread_mutex_unlock(&windows->lock);
+	return going_on;
+}
+
+static void serve(struct windows *windows)
+{
+	const struct sdl *sdl = &windows->sdl;
+	struct order orders[MAX_WINDOWS];
+	SDL_Event event;
+
+	while (take_orders(windows, orders)) {
+		for (size_t i = 0; i < MAX_WINDOWS; i++) {
+			if (orders[i].close)
+				view_close(&windows->views[i], sdl);
+			if (orders[i].picture &&
+			    !view_set_picture(&windows->views[i], sdl, orders[i].name, orders[i].picture))
+				windows->complain(sdl->GetError());
+		}
+		while (sdl->PollEvent(&event))
+			for (size_t i = 0; event.type == SDL_WINDOWEVENT && i < MAX_WINDOWS; i++)
+				view_handle(&windows->views[i], sdl, &event.window);
+		for (size_t i = 0; i < MAX_WINDOWS; i++)
+			view_draw(&windows->views[i], sdl);
+	}
+	for (size_t i = 0; i < MAX_WINDOWS; i++)
+		view_close(&windows->views[i], sdl);
+	sdl->VideoQuit();
+}
+
+static void display_lost(void *data)
+{
+	const struct windows *windows = data;
+
+	windows->complain("the display has gone away");
+}
+
+static void *run(void *data)
+{
+	struct windows *windows = data;
+	struct kms_refusal why;
+
+	if (sdl_open(&windows->sdl, &why) < 0) {
+		windows->complain(why.text);
+		return NULL;
+	}
+	pthread_cleanup_push(display_lost, data);
+	serve(data);
+	pthread_cleanup_pop(false);
+	return NULL;
+}
+
+struct windows *windows_create(void (*complain)(const char *why))
+{
+	struct windows *windows = calloc(1, sizeof(*windows));
+
+	if (!windows)
+		return NULL;
+	windows->complain = complain;
+	pthread_mutex_init(&windows->lock, NULL);
+	pthread_cond_init(&windows->wake, NULL);
+	if (thread_start(&windows->thread, run, windows) == 0)
+		return windows;
+	free(windows);
+	return NULL;
+}
+
+void windows_destroy(struct windows *windows)
+{
+	const struct timespec deadline = from_now(CLOCK_REALTIME, PATIENCE_NS);
+
+	if (!windows)
+		return;
+	pthread_mutex_lock(&windows->lock);
+	windows->ending = true;
+	pthread_cond_signal(&windows->wake);
+	pthread_mutex_unlock(&windows->lock);
+	if (pthread_timedjoin_np(windows->thread, NULL, &deadline) != 0) {
+		/* It keeps all that it may still touch. */
+		pthread_detach(windows->thread);
+		return;
+	}
+	for (size_t i = 0; i < MAX_WINDOWS; i++) {
+		picture_unref(windows->orders[i].picture);
+		view_close(&windows->views[i], NULL);
+	}
+	pthread_cond_destroy(&windows->wake);
+	pthread_mutex_destroy(&windows->lock);
+	free(windows);
+}
+
+static struct order *find_order(struct windows *windows, const char *name)
+{
+	for (size_t i = 0; i < MAX_WINDOWS; i++)
+		if (strncmp(windows->orders[i].name, name, NAME_SIZE - 1) == 0)
+			return &windows->orders[i];
+	return NULL;
+}
+
+void windows_show(struct windows *windows, const char *name, struct picture *picture)
+{
+	pthread_mutex_lock(&windows->lock);
+
+	struct order *order = find_order(windows, name);
+
+	if (!order && picture)
+		order = find_order(windows, "");
+	if (order) {
+		snprintf(order->name, sizeof(order->name), "%s", name);
+		picture_unref(order->picture);
+		order->picture = picture ? picture_ref(picture) : NULL;
+		order->close |= !picture;
+		windows->has_news = true;
+		pthread_cond_signal(&windows->wake);
+	}
+	pthread_mutex_unlock(&windows->lock);
+}
