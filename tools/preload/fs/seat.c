@@ -45,7 +45,7 @@ static long use_private(long call, int fd, struct place *place)
 		return folder;
 	snprintf(address.sun_path, sizeof(address.sun_path), "/proc/self/fd/%ld%s", folder, slash);
 
-	long result = preload_syscall(call, (const long[6]){ fd, (long)&address, sizeof(address) });
+	long result = wire_syscall(call, (const long[6]){ fd, (long)&address, sizeof(address) });
 
 	SYSCALL(close, folder);
 	return result;
