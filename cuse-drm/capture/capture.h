@@ -12,8 +12,8 @@
 struct capture_request;
 
 /*
- * Checks that the paths of --screenshot and --frames can be written, and that --window can be shown.
- * NULL after it has logged why.
+ * Checks that the paths of --screenshot and --frames can be written. NULL after it has logged why.
+ * A --window that cannot be shown is logged, and is no failure.
  */
 struct capture *capture_create(struct daemon *daemon);
 /* After the parts that make requests, and before the cards. Takes NULL. */
@@ -40,9 +40,9 @@ struct capture_bytes {
 
 /* It lasts as long as the callback. */
 struct capture_result {
-	int error;		/* 0 or a negative errno. A mismatch is no error. */
-	struct kms_refusal why; /* the error or the mismatch, as a sentence */
-	uint32_t width, height; /* of the picture shown */
+	int error;		  /* 0 or a negative errno. A mismatch is no error. */
+	struct kms_refusal why;	  /* the error or the mismatch, as a sentence */
+	uint32_t width, height;	  /* of the picture shown */
 	struct capture_bytes png; /* the picture shown; of a comparison, only if it did not match */
 
 	/* Of a comparison. */

@@ -1,0 +1,189 @@
+#include <stdlib.h>
+
+#include "cuse-drm/capture/frames.h"
+#include "cuse-drm/capture/last_picture.h"
+#include "cuse-drm/capture/live.h"
+#include "cuse-drm/capture/private.h"
+
+static struct capture_card *card_of(struct kms_listener *listener)
+{
+	return container_of(listener, struct capture_card, listener);
+}
+
+static void on_shown(struct kms_listener *listener, struct kms_crtc *crtc, struct kms_scanout *before)
+{
+	struct capture_card *card = card_of(listener);
+	struct feed *feed = &card->feeds[crtc->index];
+
+	if (card->capture->last_picture)
+		last_picture_shown(card->capture->last_picture, crtc);
+	feed_shown(feed, before);
+}
+
+static void on_refreshed(struct kms_listener *listener, struct kms_crtc *crtc)
+{
+	feed_sample(&card_of(listener)->feeds[crtc->index], SAMPLE_REFRESH);
+}
+
+static void on_writeback(struct kms_listener *listener, struct kms_crtc *crtc, struct kms_writeback *job)
+{
+	capture_write_back(card_of(listener)->capture, crtc, job);
+}
+
+static void on_connector_removed(struct kms_listener *listener, struct kms_connector *connector)
+{
+	struct capture *capture = card_of(listener)->capture;
+
+	if (capture->live)
+		live_close(capture->live, connector);
+}
+
+static const struct kms_listener_ops listener_ops = {
+	.shown = on_shown,
+	.refreshed = on_refreshed,
+	.writeback = on_writeback,
+	.connector_removed = on_connector_removed,
+};
+
+static bool listen_to_cards(struct capture *capture)
+{
+	const struct daemon *daemon = capture->daemon;
+
+	capture->cards = calloc(daemon->card_count, sizeof(*capture->cards));
+	for (size_t i = 0; capture->cards && i < daemon->card_count; i++) {
+		struct capture_card *card = &capture->cards[i];
+
+		card->capture = capture;
+		card->device = daemon->cards[i];
+		for (size_t j = 0; j < card->device->crtc_count; j++)
+			feed_init(&card->feeds[j], capture, card->device->crtcs[j]);
+		kms_device_listen(card->device, &card->listener, &listener_ops);
+	}
+	return capture->cards != NULL;
+}
+
+static bool follow_options(struct capture *capture, const struct options *options)
+{
+	/* The screenshot may lie in the folder that --frames makes. */
+	if (options->frames)
+		capture->frames = frames_create(capture, options->frames);
+	if (options->frames && !capture->frames)
+		return false;
+	if (options->screenshot)
+		capture->last_picture = last_picture_create(capture, options->screenshot);
+	if (options->screenshot && !capture->last_picture)
+		return false;
+	if (options->window)
+		capture->live = live_create(capture);
+	return true;
+}
+
+struct capture *capture_create(struct daemon *daemon)
+{
+	struct capture *capture = calloc(1, sizeof(*capture));
+
+	if (capture) {
+		capture->daemon = daemon;
+		kms_list_init(&capture->viewers);
+		capture->composers = workers_create(daemon->loop);
+		capture->encoders = workers_create(daemon->loop);
+	}
+	if (!capture || !capture->composers || !capture->encoders || !listen_to_cards(capture))
+		daemon_log("cannot prepare to take pictures: out of memory or descriptors");
+	else if (follow_options(capture, daemon->options))
+		return capture;
+	capture_destroy(capture);
+	return NULL;
+}
+
+/* A job that ends in one pool may begin one in the other. */
+static void drain(struct capture *capture)
+{
+	capture->ending = true;
+	while (capture->composers && capture->encoders &&
+	       (workers_drain(capture->composers) || workers_drain(capture->encoders)))
+		continue;
+}
+
+void capture_destroy(struct capture *capture)
+{
+	if (!capture)
+		return;
+	drain(capture);
+	live_destroy(capture->live);
+	frames_destroy(capture->frames);
+	last_picture_destroy(capture->last_picture);
+	for (size_t i = 0; capture->cards && i < capture->daemon->card_count; i++) {
+		struct capture_card *card = &capture->cards[i];
+
+		kms_list_remove(&card->listener.link);
+		for (size_t j = 0; j < card->device->crtc_count; j++)
+			feed_finish(&card->feeds[j]);
+	}
+	workers_destroy(capture->composers);
+	workers_destroy(capture->encoders);
+	free(capture->cards);
+	free(capture);
+}
+
+void capture_freeze(struct capture *capture)
+{
+	if (capture->last_picture)
+		last_picture_freeze(capture->last_picture);
+	if (capture->frames)
+		frames_freeze(capture->frames);
+}
+
+int capture_finish(struct capture *capture)
+{
+	drain(capture);
+
+	const int frames = capture->frames ? frames_finish(capture->frames) : 0;
+	const int screenshot = capture->last_picture ? last_picture_save(capture->last_picture) : 0;
+
+	return frames && (frames != -ENODATA || !screenshot) ? frames : screenshot;
+}
+
+void capture_cancel(struct capture_request *request)
+{
+	if (request)
+		request->cancel(request);
+}
+
+struct capture_card *capture_card(const struct capture *capture, const struct kms_device *device)
+{
+	struct capture_card *card = capture->cards;
+
+	while (card->device != device)
+		card++;
+	return card;
+}
+
+struct feed *capture_feed(const struct capture *capture, const struct kms_crtc *crtc)
+{
+	return &capture_card(capture, crtc->base.device)->feeds[crtc->index];
+}
+
+struct output_label capture_label(const struct capture *capture, const struct kms_connector *connector)
+{
+	const ptrdiff_t card = capture_card(capture, connector->base.device) - capture->cards;
+	struct output_label label;
+
+	if (card == 0)
+		snprintf(label.text, sizeof(label.text), "%s", connector->name);
+	else
+		snprintf(label.text, sizeof(label.text), "card%d-%s", (int)card, connector->name);
+	return label;
+}
+
+struct kms_connector *capture_next_output(const struct kms_crtc *crtc, uint64_t *rest)
+{
+	while (*rest) {
+		struct kms_connector *connector = crtc->base.device->connectors[__builtin_ctzll(*rest)];
+
+		*rest &= *rest - 1;
+		if (connector && !kms_connector_is_writeback(connector))
+			return connector;
+	}
+	return NULL;
+}

@@ -1,0 +1,223 @@
+#include "cuse-drm/capture/frames.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "backend/threads.h"
+
+/* Of pictures that wait to be written. Beyond it, and beyond one for each worker, vblank waits. */
+#define BACKLOG_BYTES (UINT64_C(64) << 20)
+
+struct reel {
+	struct kms_list link;
+	struct output_label label;
+	uint64_t count;
+	struct picture *last;
+};
+
+struct frames {
+	struct viewer viewer;
+	struct capture *capture;
+	const char *folder;
+	struct kms_list reels;
+	uint64_t last_serial;
+	uint64_t backlog_bytes, backlog_count, worker_count;
+	uint32_t held[DAEMON_MAX_CARDS]; /* CRTCs, as bits by index */
+	bool saw_planes, told_of_lag;
+	int error;
+};
+
+struct frame {
+	struct job job;
+	struct frames *frames;
+	struct picture *picture;
+	int error;
+	char path[PATH_MAX];
+};
+
+static bool name_frame(char path[PATH_MAX], const struct frames *frames, const struct reel *reel,
+		       uint64_t number)
+{
+	const char *slash = frames->folder[strlen(frames->folder) - 1] == '/' ? "" : "/";
+
+	return snprintf(path, PATH_MAX, "%s%s%s-%06" PRIu64 ".png", frames->folder, slash, reel->label.text,
+			number) < PATH_MAX;
+}
+
+static void fail(struct frames *frames, const char *path, int error)
+{
+	if (!frames->error) {
+		frames->error = error;
+		daemon_fail(frames->capture->daemon, "--frames: cannot write %s: %s", path, strerror(-error));
+	}
+}
+
+static bool is_behind(const struct frames *frames)
+{
+	return frames->backlog_bytes > BACKLOG_BYTES && frames->backlog_count > frames->worker_count;
+}
+
+static void hold_crtc(struct frames *frames, struct kms_crtc *crtc)
+{
+	const struct capture *capture = frames->capture;
+	uint32_t *held = &frames->held[capture_card(capture, crtc->base.device) - capture->cards];
+
+	if (!frames->told_of_lag)
+		daemon_log("--frames: frames come faster than they can be written, so vblank waits for them");
+	frames->told_of_lag = true;
+	if (!(*held & kms_bit(crtc->index)))
+		kms_vblank_hold(crtc);
+	*held |= kms_bit(crtc->index);
+}
+
+static void release_crtcs(struct frames *frames)
+{
+	const struct daemon *daemon = frames->capture->daemon;
+
+	for (size_t i = 0; i < daemon->card_count; i++) {
+		kms_for_each_bit(index, frames->held[i])
+			kms_vblank_release(daemon->cards[i]->crtcs[index]);
+		frames->held[i] = 0;
+	}
+}
+
+static void write_frame(struct job *job)
+{
+	struct frame *frame = container_of(job, struct frame, job);
+
+	if (!frame->error)
+		frame->error = capture_save(frame->path, frame->picture);
+}
+
+static void frame_written(struct job *job)
+{
+	struct frame *frame = container_of(job, struct frame, job);
+	struct frames *frames = frame->frames;
+
+	if (frame->error)
+		fail(frames, frame->path, frame->error);
+	frames->backlog_bytes -= picture_size(frame->picture);
+	frames->backlog_count--;
+	picture_unref(frame->picture);
+	free(frame);
+	if (!is_behind(frames))
+		release_crtcs(frames);
+}
+
+static struct reel *find_reel(struct frames *frames, const struct kms_connector *connector)
+{
+	const struct output_label label = capture_label(frames->capture, connector);
+
+	kms_list_for_each(struct reel, reel, &frames->reels, link)
+		if (strcmp(reel->label.text, label.text) == 0)
+			return reel;
+
+	struct reel *added = calloc(1, sizeof(*added));
+
+	if (added) {
+		added->label = label;
+		kms_list_append(&frames->reels, &added->link);
+	}
+	return added;
+}
+
+/* Pixels are compared here only after a pause or a change of CRTC; otherwise the feed has done that. */
+static bool is_distinct(const struct reel *reel, const struct sample *sample)
+{
+	if (reel->last == sample->picture)
+		return false;
+	return !reel->last || reel->last == sample->previous || !picture_equal(reel->last, sample->picture);
+}
+
+static bool record(struct frames *frames, struct reel *reel, const struct sample *sample)
+{
+	const bool distinct = is_distinct(reel, sample);
+
+	picture_unref(reel->last);
+	reel->last = picture_ref(sample->picture);
+	if (!distinct)
+		return true;
+
+	struct frame *frame = calloc(1, sizeof(*frame));
+
+	if (!frame)
+		return false;
+	frame->frames = frames;
+	frame->picture = picture_ref(sample->picture);
+	frame->error = name_frame(frame->path, frames, reel, ++reel->count) ? 0 : -ENAMETOOLONG;
+	frames->backlog_bytes += picture_size(frame->picture);
+	frames->backlog_count++;
+	workers_submit(frames->capture->encoders, &frame->job, write_frame, frame_written);
+	if (is_behind(frames))
+		hold_crtc(frames, sample->crtc);
+	return true;
+}
+
+static void on_sample(struct viewer *viewer, const struct sample *sample)
+{
+	struct frames *frames = container_of(viewer, struct frames, viewer);
+	uint64_t rest = sample->shown_on;
+
+	if (sample->cause == SAMPLE_PROBE || sample->serial > frames->last_serial || frames->error)
+		return;
+	for (const struct kms_connector *connector; (connector = capture_next_output(sample->crtc, &rest));) {
+		struct reel *reel = find_reel(frames, connector);
+
+		if (!reel || !record(frames, reel, sample))
+			fail(frames, frames->folder, -ENOMEM);
+		frames->saw_planes |= sample->has_planes;
+	}
+}
+
+struct frames *frames_create(struct capture *capture, const char *folder)
+{
+	const int error = capture_make_folder(folder);
+	struct frames *frames = error ? NULL : calloc(1, sizeof(*frames));
+
+	if (!frames) {
+		daemon_log("--frames: cannot write into %s: %s", folder, strerror(error ? -error : ENOMEM));
+		return NULL;
+	}
+	frames->capture = capture;
+	frames->folder = folder;
+	frames->last_serial = UINT64_MAX;
+	frames->worker_count = threads_available();
+	frames->viewer.sampled = on_sample;
+	kms_list_init(&frames->reels);
+	viewer_start(capture, &frames->viewer);
+	return frames;
+}
+
+void frames_destroy(struct frames *frames)
+{
+	if (!frames)
+		return;
+	viewer_stop(frames->capture, &frames->viewer);
+	kms_list_for_each_safe(struct reel, reel, &frames->reels, link) {
+		picture_unref(reel->last);
+		free(reel);
+	}
+	free(frames);
+}
+
+void frames_freeze(struct frames *frames)
+{
+	frames->last_serial = min_u64(frames->last_serial, frames->capture->samples);
+}
+
+int frames_finish(struct frames *frames)
+{
+	char path[PATH_MAX];
+
+	if (frames->error)
+		return frames->error;
+	/* The end of an earlier, longer recording would pass for the end of this one. */
+	kms_list_for_each(struct reel, reel, &frames->reels, link)
+		for (uint64_t number = reel->count + 1;
+		     name_frame(path, frames, reel, number) && unlink(path) == 0;)
+			number++;
+	return frames->saw_planes ? 0 : -ENODATA;
+}

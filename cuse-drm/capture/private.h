@@ -1,0 +1,57 @@
+/* What the files of this folder share. */
+#pragma once
+
+#include "backend/picture.h"
+#include "cuse-drm/capture/capture.h"
+#include "cuse-drm/capture/feed.h"
+#include "cuse-drm/capture/workers.h"
+#include "cuse-drm/options.h"
+#include "objects/connector.h"
+
+struct capture_card {
+	struct kms_listener listener;
+	struct capture *capture;
+	struct kms_device *device;
+	struct feed feeds[KMS_MAX_CRTCS];
+};
+
+struct capture {
+	struct daemon *daemon;
+	/* Apart, so that a slow disk keeps no CRTC waiting to be read. */
+	struct workers *composers, *encoders;
+	struct capture_card *cards;
+	struct kms_list viewers;
+	uint64_t samples; /* how many have been begun */
+	bool ending;	  /* none is begun any more */
+
+	/* Each is NULL without its option. */
+	struct last_picture *last_picture;
+	struct frames *frames;
+	struct live *live;
+};
+
+/* Each kind of request embeds it. */
+struct capture_request {
+	void (*cancel)(struct capture_request *request);
+};
+
+/* A connector's name; on cards after the first it is like "card1-DP-1". */
+struct output_label {
+	char text[48];
+};
+
+struct capture_card *capture_card(const struct capture *capture, const struct kms_device *device);
+struct feed *capture_feed(const struct capture *capture, const struct kms_crtc *crtc);
+struct output_label capture_label(const struct capture *capture, const struct kms_connector *connector);
+/* Takes the next output from `rest`, which has connectors of `crtc`'s card as bits by index. NULL at the end.
+ */
+struct kms_connector *capture_next_output(const struct kms_crtc *crtc, uint64_t *rest);
+
+/* Writes a PNG, whole or not at all, from any thread. 0 or a negative errno. */
+int capture_save(const char *path, const struct picture *picture);
+/* Whether that could work now. */
+int capture_check_file(const char *path);
+/* Makes a folder and its parents where they are missing, and checks that files can be made in it. */
+int capture_make_folder(const char *path);
+
+void capture_write_back(struct capture *capture, struct kms_crtc *crtc, struct kms_writeback *writeback);

@@ -1,0 +1,81 @@
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "backend/png.h"
+#include "cuse-drm/capture/private.h"
+#include "cuse-drm/wire/file.h"
+
+int capture_save(const char *path, const struct picture *picture)
+{
+	struct png_file file;
+	int error = png_encode(picture, &file);
+
+	if (!error)
+		error = wire_write_file(path, file.data, file.size);
+	free(file.data);
+	return error;
+}
+
+static int check_folder(const char *path)
+{
+	struct stat status;
+
+	if (stat(path, &status) < 0)
+		return -errno;
+	if (!S_ISDIR(status.st_mode))
+		return -ENOTDIR;
+
+	/* Only trying tells: access() says yes to root, even in /proc. */
+	char probe[PATH_MAX + 32];
+
+	snprintf(probe, sizeof(probe), "%s/.cuse-drm-XXXXXX", path);
+
+	const int fd = mkostemp(probe, O_CLOEXEC);
+
+	if (fd < 0)
+		return -errno;
+	unlink(probe);
+	close(fd);
+	return 0;
+}
+
+int capture_check_file(const char *path)
+{
+	char copy[PATH_MAX];
+	struct stat status;
+
+	if (stat(path, &status) == 0) {
+		if (S_ISDIR(status.st_mode))
+			return -EISDIR;
+		if (faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) < 0)
+			return -errno;
+		if (!S_ISREG(status.st_mode))
+			return 0;
+	} else if (errno != ENOENT || !*path || path[strlen(path) - 1] == '/') {
+		return -errno;
+	}
+	if (!realpath(path, copy))
+		snprintf(copy, sizeof(copy), "%s", path);
+	return check_folder(dirname(copy));
+}
+
+int capture_make_folder(const char *path)
+{
+	char parent[PATH_MAX];
+
+	if (strlen(path) >= sizeof(parent))
+		return -ENAMETOOLONG;
+	for (size_t end = 1; end <= strlen(path); end++) {
+		if (path[end] != '/' && path[end] != '\0')
+			continue;
+		snprintf(parent, end + 1, "%s", path);
+		if (access(parent, F_OK) < 0 && mkdir(parent, 0777) < 0 && errno != EEXIST)
+			return -errno;
+	}
+	return check_folder(path);
+}
