@@ -1,0 +1,35 @@
+foreach(name message request)
+	add_executable(test-door-${name} ${name}.c)
+	target_link_libraries(test-door-${name} PRIVATE daemon PkgConfig::CMOCKA)
+	add_test(NAME door.${name} COMMAND test-door-${name})
+	set_tests_properties(door.${name} PROPERTIES LABELS sanitize)
+endforeach()
+
+# A client of the device, in the conformance suite's harness.
+file(GLOB sources CONFIGURE_DEPENDS client/*.c ../conformance/harness/*.c)
+add_executable(door-client ${sources} ${PROJECT_SOURCE_DIR}/cuse-drm/wire/message.c)
+target_compile_definitions(door-client PRIVATE _FILE_OFFSET_BITS=64)
+target_link_libraries(door-client PRIVATE Threads::Threads)
+
+add_executable(door-orphan orphan.c)
+target_link_libraries(door-orphan PRIVATE PkgConfig::CMOCKA Threads::Threads)
+
+add_executable(door-painter painter.c)
+target_link_libraries(door-painter PRIVATE PkgConfig::DRM)
+add_executable(door-painter-asan painter.c)
+target_link_libraries(door-painter-asan PRIVATE PkgConfig::DRM)
+target_compile_options(door-painter-asan PRIVATE -fsanitize=address)
+target_link_options(door-painter-asan PRIVATE -fsanitize=address)
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS door.sh)
+file(STRINGS door.sh cases REGEX "^test_")
+list(TRANSFORM cases REPLACE "^test_([a-z_]+).*" "\\1")
+foreach(case ${cases})
+	add_test(NAME door.${case} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/door.sh ${case})
+	set_tests_properties(door.${case} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 180
+		ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
+	# These try the library, which is never sanitized, or weigh the daemon, which ASan makes heavy.
+	if(NOT case MATCHES "^(under_|library_|memory_)")
+		set_tests_properties(door.${case} PROPERTIES LABELS sanitize)
+	endif()
+endforeach()

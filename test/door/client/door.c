@@ -1,0 +1,102 @@
+#include "door.h"
+
+#include <dirent.h>
+#include <signal.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+
+int open_channel(void)
+{
+	const char *directory = getenv("CUSE_DRM_DIR");
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	const int folder = directory ? open(directory, O_PATH) : -1;
+	const int channel = socket(AF_UNIX, SOCK_SEQPACKET, 0);
+
+	REQUIRE(folder >= 0);
+	snprintf(address.sun_path, sizeof(address.sun_path), "/proc/self/fd/%d/" WIRE_SOCKET_NAME, folder);
+	REQUIRE(OK(SYS(connect(channel, (struct sockaddr *)&address, sizeof(address)))));
+	close(folder);
+	return channel;
+}
+
+struct wire_message *new_request(enum wire_op op)
+{
+	static struct wire_message request;
+
+	if (!request.header)
+		REQUIRE(OK(wire_message_init(&request)));
+	wire_message_reset(&request);
+	request.header->op = op;
+	return &request;
+}
+
+int exchange(int channel, struct wire_message *request)
+{
+	REQUIRE(OK(wire_send(channel, request, NULL)));
+	REQUIRE(OK(wire_receive(channel, request, WIRE_MAX_SIZE, NULL)));
+	return request->header->result;
+}
+
+pid_t daemon_pid(void)
+{
+	static struct ucred peer;
+	socklen_t size = sizeof(peer);
+
+	if (!peer.pid) {
+		const int channel = open_channel();
+
+		REQUIRE(OK(SYS(getsockopt(channel, SOL_SOCKET, SO_PEERCRED, &peer, &size))));
+		REQUIRE(peer.pid > 1);
+		exchange(channel, new_request(WIRE_OP_COUNT));
+		close(channel);
+	}
+	return peer.pid;
+}
+
+int count_daemon_descriptors(int fd)
+{
+	char path[32];
+	int count = 0;
+
+	snprintf(path, sizeof(path), "/proc/%d/fd", daemon_pid());
+	/* The daemon takes one message from each channel in a turn, so this lets it reach the end of each. */
+	for (int turn = 0; turn < 8; turn++)
+		is_master(fd);
+
+	DIR *folder = opendir(path);
+
+	REQUIRE(folder);
+	for (const struct dirent *entry; folder && (entry = readdir(folder));)
+		count += entry->d_name[0] != '.';
+	closedir(folder);
+	return count;
+}
+
+bool answers(int fd)
+{
+	static _Atomic uint32_t serial;
+	const uint32_t mine = ++serial;
+	struct drm_mode_create_dumb dumb = { .width = 1 + mine % 1000, .height = 1, .bpp = 32 };
+
+	return DRM(fd, MODE_CREATE_DUMB, &dumb) == 0 && dumb.width == 1 + mine % 1000 &&
+	       close_handle(fd, dumb.handle) == 0;
+}
+
+void flip_frames(const struct display *display, int count)
+{
+	for (int frame = 0; frame < count; frame++) {
+		REQUIRE(OK(page_flip(display, display->fb, DRM_MODE_PAGE_FLIP_EVENT, (uint64_t)frame)));
+		CHECK_EQ(read_event(display->fd, DRM_EVENT_FLIP_COMPLETE).vblank.user_data, frame);
+	}
+}
+
+int wait_for_ever(int fd)
+{
+	return wait_syncobj(fd, create_syncobj(fd, 0), DRM_SYNCOBJ_WAIT_FLAGS_WAIT_FOR_SUBMIT, INT64_MAX);
+}
+
+void kill_child(pid_t child)
+{
+	kill(child, SIGKILL);
+	CHECK_EQ(waitpid(child, NULL, 0), child);
+}
