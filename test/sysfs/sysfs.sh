@@ -1,0 +1,103 @@
+#!/bin/bash
+# Discovery, through libc, libudev and the usual tools. Runs the case that its argument names.
+# shellcheck source=test/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+client=$build_dir/test/sysfs/sysfs-client
+
+run_client() {
+	require_program "$client"
+	cuse-drm run -- "$client" "$@"
+}
+
+test_paths() {
+	run_client path
+}
+
+test_connectors() {
+	run_client connector
+}
+
+test_debugfs() {
+	run_client debugfs
+}
+
+test_udev() {
+	run_client udev
+}
+
+test_ordinary_user() {
+	require_program "$client"
+	as_user cuse-drm run -- "$(stage "$client")" path connector udev --exclude '*never_reads*'
+}
+
+test_dropped_root_and_a_strict_umask() {
+	require_root "it changes the user"
+	require_program "$client"
+	stage_product
+	client=$(stage "$client")
+	umask 077
+	cuse-drm run --user "$ordinary_user" -- "$client" path connector
+}
+
+test_several_cards() {
+	require_program drmdevice drm_info
+	cuse-drm run --cards 3 --render-node -- sh -c 'drmdevice >devices; drm_info -j >info; ls /dev/dri >nodes'
+	assert_equal "$(xargs <nodes)" "by-path card0 card1 card2 renderD128 renderD129 renderD130"
+	assert_contains devices 'Devices reported 3'
+	assert_contains devices 'nodes\[2\] /dev/dri/renderD130'
+	assert_equal "$(grep -c '"/dev/dri/card' <(tr -d '\134' <info))" 3 "the number of cards in drm_info"
+}
+
+test_udevadm() {
+	require_program udevadm
+	cuse-drm run -- udevadm info /dev/dri/card0 >info
+	assert_contains info '^P: /devices/platform/cuse-drm/drm/card0$'
+	assert_contains info '^S: dri/by-path/platform-cuse-drm-card$'
+	assert_contains info '^E: TAGS=.*:seat:'
+	cuse-drm run -- udevadm info --attribute-walk /sys/class/drm/card0-HDMI-A-1 >walk
+	assert_contains walk 'ATTR\{status\}=="connected"'
+	assert_contains walk 'DRIVERS=="cuse-drm"'
+}
+
+test_shells_write_attributes() {
+	local shell
+	for shell in sh bash; do
+		# shellcheck disable=SC2016 # for the inner shell
+		cuse-drm run -- "$shell" -ec 'cd /sys/class/drm
+			cat card0-HDMI-A-1/edid >/sys/kernel/debug/dri/0/DP-1/edid_override
+			echo on >card0-DP-1/status
+			echo off | tee card0-HDMI-A-1/status >/dev/null
+			echo $(cat card0-DP-1/status card0-HDMI-A-1/status; head -1 card0-DP-1/modes)' >seen
+		assert_equal "$(cat seen)" "connected disconnected 1920x1080"
+	done
+}
+
+test_a_driver_name_stays_text() {
+	cuse-drm run --driver-name '../a b=/c' -- sh -c \
+		'cd /sys/class/drm/card0/device; cat uevent; realpath driver; cat /sys/kernel/debug/dri/0/name' >seen
+	assert_equal "$(cat seen)" "DRIVER=_._a_b__c
+MODALIAS=platform:_._a_b__c
+/sys/bus/platform/drivers/_._a_b__c
+../a b=/c dev=cuse-drm unique=cuse-drm"
+}
+
+test_the_tree_is_made_on_demand_and_removed() {
+	# shellcheck disable=SC2016 # for the inner shell
+	cuse-drm run -- sh -ec 'echo "$CUSE_DRM_DIR" >folder; : </dev/null; [ ! -e "$CUSE_DRM_DIR/root" ]
+		[ -c /dev/dri/card0 ]; [ -d "$CUSE_DRM_DIR/root" ]'
+	[ ! -e "$(cat folder)" ] || fail "the daemon's folder is still there"
+}
+
+test_unrelated_paths_cost_no_system_call() {
+	require_program strace
+	local count rounds
+	for count in 1 101; do
+		mapfile -t rounds < <(seq "$count")
+		cuse-drm run -- strace -o "calls$count" \
+			sh -c 'for _; do [ -e /etc/passwd ]; [ -e x/y ]; [ -e /dev/null ]; done' sh "${rounds[@]}"
+	done
+	assert_equal $(($(wc -l <calls101) - $(wc -l <calls1))) 300 "the number of calls for 300 tests"
+}
+
+run_case "$@"
