@@ -51,10 +51,10 @@ test_several_cards() {
 
 test_udevadm() {
 	require_program udevadm
-	cuse-drm run -- udevadm info /dev/dri/card0 >info
-	assert_contains info '^P: /devices/platform/cuse-drm/drm/card0$'
-	assert_contains info '^S: dri/by-path/platform-cuse-drm-card$'
-	assert_contains info '^E: TAGS=.*:seat:'
+	cuse-drm run -- udevadm info /dev/dri/card0 >card
+	assert_contains card '^P: /devices/platform/cuse-drm/drm/card0$'
+	assert_contains card '^S: dri/by-path/platform-cuse-drm-card$'
+	assert_contains card '^E: TAGS=.*:seat:'
 	cuse-drm run -- udevadm info --attribute-walk /sys/class/drm/card0-HDMI-A-1 >walk
 	assert_contains walk 'ATTR\{status\}=="connected"'
 	assert_contains walk 'DRIVERS=="cuse-drm"'
