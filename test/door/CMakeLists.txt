@@ -21,6 +21,10 @@ target_link_libraries(door-painter-asan PRIVATE PkgConfig::DRM)
 target_compile_options(door-painter-asan PRIVATE -fsanitize=address)
 target_link_options(door-painter-asan PRIVATE -fsanitize=address)
 
+# For tools/bench.d/door.
+add_executable(door-timing timing.c)
+target_link_libraries(door-timing PRIVATE PkgConfig::DRM)
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS door.sh)
 file(STRINGS door.sh cases REGEX "^test_")
 list(TRANSFORM cases REPLACE "^test_([a-z_]+).*" "\\1")
