@@ -19,12 +19,13 @@ static struct door_client *find(const struct descriptors *descriptors, pid_t pid
 	return key ? container_of(key, struct door_client, key) : NULL;
 }
 
-int door_client_check(const struct descriptors *descriptors, pid_t pid, struct kms_refusal *why)
+int door_client_check(const struct descriptors *descriptors, pid_t pid, size_t wanted,
+		      struct kms_refusal *why)
 {
 	const struct door_client *client = find(descriptors, pid);
 	const uint64_t limit = descriptors->daemon->options->limits.open_files;
 
-	if (client && client->open_files >= limit)
+	if ((client ? client->open_files : 0) + wanted > limit)
 		return refuse(why, ENOMEM, "process %d has reached the limit of %" PRIu64 " open files", pid,
 			      limit);
 	return 0;
@@ -33,7 +34,7 @@ int door_client_check(const struct descriptors *descriptors, pid_t pid, struct k
 int door_client_charge(struct descriptors *descriptors, pid_t pid, struct door_client **client,
 		       struct kms_refusal *why)
 {
-	const int error = door_client_check(descriptors, pid, why);
+	const int error = door_client_check(descriptors, pid, 1, why);
 
 	if (error)
 		return error;

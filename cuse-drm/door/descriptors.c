@@ -174,7 +174,7 @@ int descriptors_open(struct descriptors *descriptors, size_t card, enum kms_node
 
 	descriptors_sync(descriptors);
 
-	int result = card < daemon->card_count ? door_client_check(descriptors, caller->pid, &why)
+	int result = card < daemon->card_count ? door_client_check(descriptors, caller->pid, 1, &why)
 					       : refuse(&why, ENXIO, "there is no card %zu", card);
 
 	if (result == 0)

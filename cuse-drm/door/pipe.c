@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "cuse-drm/door/registry.h"
+#include "cuse-drm/wire/message.h"
 #include "objects/sync_file.h"
 
 /* A file's whole budget of events, and the most that a pipe takes in one piece. */
@@ -194,6 +195,27 @@ int door_pipe_gate(struct descriptors *descriptors, struct kms_fence *fence, boo
 	if (pipe)
 		follow_fence(pipe, fence);
 	return fd;
+}
+
+int door_pipes_check_room(const struct descriptors *descriptors, pid_t pid, size_t count,
+			  struct kms_refusal *why)
+{
+	int ends[2 * WIRE_MAX_FDS];
+	size_t made = 0;
+	int error = door_client_check(descriptors, pid, count, why);
+
+	if (count > WIRE_MAX_FDS)
+		return refuse(why, ENOMEM, "one call can give at most %d descriptors", WIRE_MAX_FDS);
+	while (!error && made < 2 * count) {
+		ends[made] = fcntl(descriptors->epoll, F_DUPFD_CLOEXEC, 0);
+		if (ends[made] < 0)
+			error = door_refuse_errno(why, "make a pipe");
+		else
+			made++;
+	}
+	while (made)
+		close(ends[--made]);
+	return error;
 }
 
 struct door_pipe *door_pipe_find(const struct descriptors *descriptors, uint64_t inode)

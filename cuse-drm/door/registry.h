@@ -69,7 +69,8 @@ void door_close_untrusted(int fd);
 /* One process's share of the daemon's descriptors. */
 struct door_client;
 /* Both refuse with ENOMEM at the limit. */
-int door_client_check(const struct descriptors *descriptors, pid_t pid, struct kms_refusal *why);
+int door_client_check(const struct descriptors *descriptors, pid_t pid, size_t wanted,
+		      struct kms_refusal *why);
 int door_client_charge(struct descriptors *descriptors, pid_t pid, struct door_client **client,
 		       struct kms_refusal *why);
 /* Takes NULL. */
@@ -102,6 +103,9 @@ int door_pipe_gate(struct descriptors *descriptors, struct kms_fence *fence, boo
 int door_dma_buf_export(struct descriptors *descriptors, struct kms_memory *memory, uint32_t flags,
 			struct kms_refusal *why);
 
+/* Whether so many pipes could be exported now. */
+int door_pipes_check_room(const struct descriptors *descriptors, pid_t pid, size_t count,
+			  struct kms_refusal *why);
 struct door_pipe *door_pipe_find(const struct descriptors *descriptors, uint64_t inode);
 /* The pipe that a client's descriptor is an end of, or NULL. */
 struct door_pipe *descriptors_pipe_of(const struct descriptors *descriptors, int fd);

@@ -62,6 +62,13 @@ static int add_export(struct channel *channel, const struct ioctl_export *export
 	return 0;
 }
 
+static void report(struct daemon *daemon, struct ioctl_object target, const struct ioctl_layout *layout,
+		   int error, const struct kms_refusal *why)
+{
+	daemon_refused(daemon, target.kind == IOCTL_CARD ? target.file : NULL,
+		       layout ? layout->name : "ioctl", error, why);
+}
+
 static void finish(struct channel *channel, int result)
 {
 	channel->parked = false;
@@ -75,18 +82,13 @@ static void answer(struct ioctl_call *call)
 	struct channel *channel = container_of(call, struct channel, call);
 	struct daemon *daemon = channel->door->daemon;
 	struct kms_refusal why;
-	int error = call->wanted_descriptors
-			    ? door_client_check(daemon->descriptors, channel->caller.pid, &why)
-			    : 0;
+	int error = add_writes(&channel->door->out, call, &why);
 
-	if (!error)
-		error = add_writes(&channel->door->out, call, &why);
 	for (size_t i = 0; !error && call->result == 0 && i < call->export_count; i++)
 		error = add_export(channel, &call->exports[i], &why);
 	if (error) {
 		channel_discard_reply(channel->door);
-		daemon_refused(daemon, call->target.kind == IOCTL_CARD ? call->target.file : NULL,
-			       call->layout ? call->layout->name : "ioctl", error, &why);
+		report(daemon, call->target, call->layout, error, &why);
 	}
 	finish(channel, error ? error : call->result);
 }
@@ -117,15 +119,20 @@ static void identify_descriptors(struct socket_door *door)
 	}
 }
 
-/* A commit cannot be taken back, so one that could not be given its fences must not begin. */
-static bool lacks_room_for_fences(const struct channel *channel, uint32_t request)
+/*
+ * A commit cannot be taken back, so one that could not be given its fences must not begin. Each fence has
+ * had its place in the caller's memory tested.
+ */
+static int check_room_for_fences(const struct channel *channel, struct kms_refusal *why)
 {
-	if (door_client_check(channel->door->daemon->descriptors, channel->caller.pid, NULL) == 0)
-		return false;
+	const struct door_request *request = &channel->door->request;
+	size_t fences = 0;
 
-	const struct ioctl_layout *layout = ioctl_layout_find(request, false);
-
-	return layout && layout->flags & IOCTL_MAY_NEED;
+	for (size_t i = 0; i < request->region_count; i++)
+		fences += request->regions[i].writable;
+	return fences ? door_pipes_check_room(channel->door->daemon->descriptors, channel->caller.pid, fences,
+					      why)
+		      : 0;
 }
 
 void channel_serve_ioctl(struct channel *channel, struct ioctl_object target)
@@ -133,7 +140,15 @@ void channel_serve_ioctl(struct channel *channel, struct ioctl_object target)
 	struct socket_door *door = channel->door;
 	struct daemon *daemon = door->daemon;
 	const struct door_request *request = &door->request;
+	struct kms_refusal why;
+	const int error = check_room_for_fences(channel, &why);
 
+	if (error) {
+		report(daemon, target, ioctl_layout_find(request->header.code, false), error, &why);
+		channel_drop_received(door);
+		channel_reply(channel, error);
+		return;
+	}
 	identify_descriptors(door);
 	channel->call = (struct ioctl_call){
 		.target = target,
@@ -142,7 +157,6 @@ void channel_serve_ioctl(struct channel *channel, struct ioctl_object target)
 		.request = request->header.code,
 		.address = request->header.address,
 		.compat = request->header.flags & WIRE_32_BIT && sizeof(void *) > sizeof(uint32_t),
-		.no_descriptors = lacks_room_for_fences(channel, request->header.code),
 		.regions = request->regions,
 		.region_count = request->region_count,
 		.descriptors = request->descriptors,

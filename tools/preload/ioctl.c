@@ -96,6 +96,14 @@ static int gather(struct call *call)
 	return error;
 }
 
+/* A commit cannot be taken back, so it must not begin if its fence would find no room. */
+static int check_free_descriptor(const struct call *call)
+{
+	const int fd = (int)SYSCALL(wide_fcntl, call->fd, F_DUPFD_CLOEXEC, 0);
+
+	return fd < 0 ? fd : (int)SYSCALL(close, fd);
+}
+
 static int supply_needs(struct call *call)
 {
 	struct wire_cursor cursor = wire_message_items(&call->link->reply);
@@ -111,7 +119,9 @@ static int supply_needs(struct call *call)
 			error = add_bytes(call, (struct ioctl_span){ need->address, need->size }, &copy);
 		} else if (need->type == WIRE_ITEM_WRITE_TEST) {
 			test.number = memory_is_writable(&call->memory, need->address, need->size);
-			error = add_item(call, test);
+			error = check_free_descriptor(call);
+			if (!error)
+				error = add_item(call, test);
 		} else {
 			error = add_descriptor(call, need->number);
 		}

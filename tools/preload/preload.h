@@ -24,8 +24,6 @@
 /* Alone here, this is not safe in a signal handler. NULL where libc has no such function. */
 void *preload_find_next(void **cache, const char *name);
 
-#define preload_syscall wire_syscall
-
 /* Turns a negative errno into libc's way of failing. */
 static inline long preload_result(long result)
 {

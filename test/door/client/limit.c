@@ -94,3 +94,13 @@ TEST(a_daemon_out_of_descriptors_fails_one_call)
 	export_buffer(display.fd, handle, 0);
 	OK(SYS(prlimit(daemon_pid(), RLIMIT_NOFILE, &usual, NULL)));
 }
+
+TEST(a_program_out_of_descriptors_commits_nothing_without_its_fence)
+{
+	const struct display display = lit_display();
+	const uint32_t fb = display_fb(&display);
+
+	REQUIRE(OK(SYS(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 16, 16 }))));
+	open_until(EMFILE);
+	expect_no_commit_without_its_fence(&display, fb, EMFILE);
+}
