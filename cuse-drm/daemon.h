@@ -20,9 +20,15 @@ struct daemon {
 	 * may use the device can enter it, and nobody else.
 	 */
 	char *directory;
+	struct wire_folder *folder; /* around `directory` */
+	int timer_fd;		    /* behind `clock` */
+	struct event *timer_event;
+	bool failed;
 
 	/* Each part has a create(daemon) and a destroy. They are made in this order; some may be NULL. */
 	struct trace *trace;
+	struct diagnosis *diagnosis;
+	struct hotplug *hotplug;
 	struct descriptors *descriptors;
 	struct capture *capture;
 	struct cuse_door *cuse_door;
@@ -32,6 +38,13 @@ struct daemon {
 	struct faults *faults;
 	struct control *control;
 };
+
+/* Makes the loop and the cards, and nothing that outlives the process. NULL after it has logged why. */
+struct daemon *daemon_create(const struct options *options);
+/* Makes the folder and the parts. False after it has logged why. */
+bool daemon_start(struct daemon *daemon);
+/* Also after a start that failed. False if anything has failed, which has been logged. */
+bool daemon_destroy(struct daemon *daemon);
 
 /* One line on stderr, with control characters escaped. */
 void daemon_log(const char *format, ...) PRINTF_LIKE(1);

@@ -61,10 +61,23 @@ int wire_folder_create(struct wire_folder *folder)
 		rmdir(folder->path);
 		return error;
 	}
-	/* The mode tells a sweep that the lock has been taken. */
-	if (flock(folder->fd, LOCK_EX) == 0)
-		return fchmod(folder->fd, 0711) < 0 ? -errno : 0;
-	return fchmod(folder->fd, S_ISVTX | 0711) < 0 ? -errno : 0;
+	/* A sweep goes only for mode 0711, which says that the lock has been taken. */
+	const mode_t mode = flock(folder->fd, LOCK_EX) == 0 ? 0711 : S_ISVTX | 0711;
+
+	return fchmod(folder->fd, mode) < 0 ? -errno : 0;
+}
+
+int wire_folder_add_secret(const struct wire_folder *folder, char **path)
+{
+	uint64_t random[2];
+
+	if (getrandom(random, sizeof(random), 0) < 0)
+		return -errno;
+	if (asprintf(path, "%s/%016" PRIx64 "%016" PRIx64, folder->path, random[0], random[1]) < 0) {
+		*path = NULL;
+		return -ENOMEM;
+	}
+	return mkdir(*path, 0711) < 0 || chmod(*path, 0711) < 0 ? -errno : 0;
 }
 
 /* Other users write in there, so it follows no link, and it enters nothing that is mounted. Closes `fd`. */
@@ -141,14 +154,4 @@ void wire_folder_sweep(void)
 		    strlen(entry->d_name) == strlen(prefix) + strlen(UNIQUE))
 			remove_if_abandoned(dirfd(listing), entry->d_name);
 	closedir(listing);
-}
-
-int wire_secret_name(char name[WIRE_SECRET_SIZE])
-{
-	uint64_t random[2];
-
-	if (getrandom(random, sizeof(random), 0) < 0)
-		return -errno;
-	snprintf(name, WIRE_SECRET_SIZE, "%016" PRIx64 "%016" PRIx64, random[0], random[1]);
-	return 0;
 }

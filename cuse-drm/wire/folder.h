@@ -8,8 +8,6 @@
 
 #include "objects/util.h"
 
-#define WIRE_SECRET_SIZE 33
-
 struct wire_folder {
 	int fd; /* holds the lock; -1 where there is no folder */
 	char path[PATH_MAX];
@@ -19,10 +17,9 @@ struct wire_folder {
 const char *wire_folder_parent(void);
 /* 0 or a negative errno. */
 int wire_folder_create(struct wire_folder *folder);
+/* Makes a folder inside, whose name nobody can guess. The caller frees `*path`. */
+int wire_folder_add_secret(const struct wire_folder *folder, char **path);
 /* With all that is in it. */
 void wire_folder_remove(struct wire_folder *folder);
 /* Removes the folders of this user's daemons that were killed. */
 void wire_folder_sweep(void);
-
-/* Makes up a name that nobody can guess. 0 or a negative errno. */
-int wire_secret_name(char name[WIRE_SECRET_SIZE]);

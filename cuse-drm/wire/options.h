@@ -124,6 +124,7 @@ const char *command_name(enum command command);
 enum command command_named(const char *name);
 /* Whether a running daemon carries it out. */
 bool command_is_control(enum command command);
+const char *option_clock_name(enum option_clock clock);
 
 /* Sets the defaults of a command. */
 void options_init(struct options *options, enum command command);

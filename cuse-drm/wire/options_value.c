@@ -83,12 +83,17 @@ static bool read_region(const char *text, struct option_region *region)
 	return !*text && width && height && (width | height | x | y) <= UINT16_MAX;
 }
 
-static bool read_clock(const char *text, enum option_clock *clock)
+const char *option_clock_name(enum option_clock clock)
 {
 	static const char *const names[] = { "real", "fast", "manual" };
 
-	for (*clock = 0; *clock < ARRAY_SIZE(names); ++*clock)
-		if (strcmp(text, names[*clock]) == 0)
+	return names[clock];
+}
+
+static bool read_clock(const char *text, enum option_clock *clock)
+{
+	for (*clock = 0; *clock <= OPTION_CLOCK_MANUAL; ++*clock)
+		if (strcmp(text, option_clock_name(*clock)) == 0)
 			return true;
 	return false;
 }

@@ -1,0 +1,93 @@
+#include "cuse-drm/cards.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "cuse-drm/describe/describe.h"
+#include "cuse-drm/options.h"
+#include "cuse-drm/wire/file.h"
+
+_Static_assert(DESCRIBE_MAX_CARDS <= DAEMON_MAX_CARDS, "every described card has a slot");
+
+/* The daemon lies in libexec/cuse-drm, in the build folder as in an installation. */
+static bool find_profiles(char path[PATH_MAX])
+{
+	const int error = wire_installed_path(path, PATH_MAX, 2, "share/cuse-drm/profiles");
+
+	if (error)
+		daemon_log("cannot find the daemon's own files through /proc/self/exe: %s", strerror(-error));
+	return !error;
+}
+
+static void log_line(void *data, const char *line)
+{
+	(void)data;
+	daemon_log("%s", line);
+}
+
+static void apply_options(struct kms_config *config, const struct options *options)
+{
+	config->pace = (enum kms_pace)options->clock;
+	config->render_node |= options->render_node;
+	config->quota.limits[KMS_BUFFER_BYTES] = options->limits.buffer_bytes;
+	config->quota.limits[KMS_BLOB_BYTES] = options->limits.blob_bytes;
+	config->quota.limits[KMS_OBJECTS] = options->limits.objects;
+}
+
+bool daemon_cards_create(struct daemon *daemon)
+{
+	const struct options *options = daemon->options;
+	char profiles[PATH_MAX];
+
+	if (!find_profiles(profiles))
+		return false;
+
+	const struct describe_request request = {
+		.profile = options->profile,
+		.profile_directory = profiles,
+		.outputs = options->outputs.items,
+		.output_count = options->outputs.count,
+		.driver_name = options->driver_name,
+	};
+	const struct describe_log log = { .warn = log_line, .explain = options->explain ? log_line : NULL };
+	struct describe_cards cards = { 0 };
+	struct kms_refusal why;
+	int error = describe_cards(&cards, &request, &log, &why);
+
+	for (size_t i = 0; !error && i < cards.count; i++) {
+		apply_options(cards.configs[i], options);
+		error = kms_device_create(cards.configs[i], &daemon->clock, &daemon->cards[i], &why);
+		cards.configs[i] = NULL;
+		daemon->card_count += !error;
+	}
+	describe_cards_finish(&cards);
+	if (error)
+		daemon_log("%s", why.text);
+	return !error;
+}
+
+void daemon_cards_destroy(struct daemon *daemon)
+{
+	/* One card may show another's buffers. */
+	for (size_t i = 0; i < daemon->card_count; i++)
+		kms_device_shut_down(daemon->cards[i]);
+	for (size_t i = 0; i < daemon->card_count; i++)
+		kms_device_destroy(daemon->cards[i]);
+	daemon->card_count = 0;
+}
+
+bool daemon_list_profiles(void)
+{
+	char profiles[PATH_MAX];
+	struct kms_refusal why;
+
+	if (!find_profiles(profiles))
+		return false;
+	if (describe_list_profiles(profiles, stdout, &why) < 0)
+		daemon_log("%s", why.text);
+	else if (fflush(stdout) != 0)
+		daemon_log("cannot write to stdout: %s", strerror(errno));
+	else
+		return true;
+	return false;
+}

@@ -1,0 +1,151 @@
+#include "cuse-drm/control/control.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "cuse-drm/clock.h"
+#include "cuse-drm/control/connection.h"
+#include "cuse-drm/control/listen.h"
+#include "cuse-drm/wire/folder.h"
+
+#define PAUSE_MS 20
+/* Connections of those who may only attach. */
+#define MAX_GUESTS 64
+
+struct entrance {
+	struct control *control;
+	struct control_socket socket;
+	struct event *event;
+	struct kms_timer pause;
+};
+
+struct control {
+	struct daemon *daemon;
+	struct entrance private, public;
+	struct kms_list connections, guests;
+};
+
+static void resume(struct kms_timer *timer)
+{
+	event_add(container_of(timer, struct entrance, pause)->event, NULL);
+}
+
+static void on_connection(evutil_socket_t listener, short what, void *data)
+{
+	struct entrance *entrance = data;
+	struct control *control = entrance->control;
+	const int fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+
+	(void)what;
+	if (fd < 0) {
+		/* Without a free descriptor, the connection would wake the loop for ever. */
+		event_del(entrance->event);
+		daemon_timer_start(control->daemon, &entrance->pause, PAUSE_MS, resume);
+		return;
+	}
+	if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0)
+		peer.uid = (uid_t)-1;
+
+	const bool trusted = entrance == &control->private || peer.uid == 0 || peer.uid == geteuid();
+
+	if (!trusted && kms_list_length(&control->guests) >= MAX_GUESTS)
+		close(fd);
+	else
+		control_connection_create(control->daemon, trusted ? &control->connections : &control->guests,
+					  fd,
+					  (struct control_peer){ .uid = peer.uid, .may_control = trusted });
+}
+
+static bool open_entrance(struct control *control, struct entrance *entrance, const char *path,
+			  const struct cuse_access *access)
+{
+	entrance->control = control;
+	if (!control_socket_open(&entrance->socket, path, access))
+		return false;
+	entrance->event = event_new(control->daemon->loop, entrance->socket.fd, EV_READ | EV_PERSIST,
+				    on_connection, entrance);
+	if (entrance->event && event_add(entrance->event, NULL) == 0)
+		return true;
+	daemon_log("out of memory");
+	return false;
+}
+
+static void close_entrance(struct control *control, struct entrance *entrance)
+{
+	kms_timer_stop(&control->daemon->clock, &entrance->pause);
+	if (entrance->event)
+		event_free(entrance->event);
+	control_socket_close(&entrance->socket);
+}
+
+static bool open_private(struct control *control)
+{
+	const struct cuse_access access = { .owner = (uid_t)-1, .group = (gid_t)-1, .mode = 0666 };
+	char *folder = NULL, path[PATH_MAX];
+	const int error = wire_folder_add_secret(control->daemon->folder, &folder);
+
+	if (error)
+		daemon_log("cannot make a folder in %s: %s", control->daemon->folder->path, strerror(-error));
+	else
+		snprintf(path, sizeof(path), "%s/control", folder);
+	free(folder);
+	return !error && open_entrance(control, &control->private, path, &access);
+}
+
+static bool open_public(struct control *control)
+{
+	const struct options *options = control->daemon->options;
+	struct cuse_access access = { .owner = (uid_t)-1, .group = (gid_t)-1, .mode = 0600 };
+	char fallback[PATH_MAX];
+
+	if (!options->socket && options->command != COMMAND_SERVE)
+		return true;
+	if (options->cuse && geteuid() == 0 && !cuse_access_resolve(options, &access))
+		return false;
+	control_default_socket(fallback, sizeof(fallback));
+	return open_entrance(control, &control->public, options->socket ? options->socket : fallback,
+			     &access);
+}
+
+struct control *control_create(struct daemon *daemon)
+{
+	struct control *control = calloc(1, sizeof(*control));
+
+	if (!control) {
+		daemon_log("out of memory");
+		return NULL;
+	}
+	control->daemon = daemon;
+	kms_list_init(&control->connections);
+	kms_list_init(&control->guests);
+	if (open_private(control) && open_public(control))
+		return control;
+	control_destroy(control);
+	return NULL;
+}
+
+void control_destroy(struct control *control)
+{
+	if (!control)
+		return;
+	control_connections_destroy(&control->connections);
+	control_connections_destroy(&control->guests);
+	close_entrance(control, &control->public);
+	close_entrance(control, &control->private);
+	free(control);
+}
+
+const char *control_private_socket(const struct control *control)
+{
+	return control->private.socket.path;
+}
+
+const char *control_public_socket(const struct control *control)
+{
+	return control->public.socket.path;
+}

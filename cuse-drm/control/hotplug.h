@@ -1,0 +1,25 @@
+/* What `plug` and `unplug` do to a card. It remembers what was taken away, to bring the same back. */
+#pragma once
+
+#include "cuse-drm/daemon.h"
+
+/* Zeroed, it is a bare `plug NAME`. */
+struct hotplug_request {
+	const struct kms_monitor *monitor; /* copied; NULL: the one that was there last, or the default */
+	bool unknown;			   /* its status is reported as unknown */
+	bool silent;			   /* no uevent: it shows only at the next probe */
+};
+
+/* NULL after it has logged why. */
+struct hotplug *hotplug_create(struct daemon *daemon);
+/* Takes NULL. */
+void hotplug_destroy(struct hotplug *hotplug);
+
+/* A name that the card lacks adds a connector, as a dock does. */
+int hotplug_plug(struct hotplug *hotplug, struct kms_device *card, const char *name,
+		 const struct hotplug_request *request, struct kms_refusal *why);
+/* With `remove`, the connector goes too. */
+int hotplug_unplug(struct hotplug *hotplug, struct kms_device *card, const char *name, bool remove,
+		   struct kms_refusal *why);
+int hotplug_unplug_silently(struct hotplug *hotplug, struct kms_device *card, const char *name,
+			    struct kms_refusal *why);

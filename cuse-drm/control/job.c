@@ -1,0 +1,142 @@
+#include "cuse-drm/control/job.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "cuse-drm/clock.h"
+#include "cuse-drm/door/descriptors.h"
+#include "cuse-drm/faults/faults.h"
+
+static void control_fault(struct control_job *job)
+{
+	const struct options *options = job->options;
+	struct kms_refusal why;
+
+	control_job_conclude(job,
+			     faults_command(job->daemon->faults, options->card,
+					    (const char *const *)options->operands, options->operand_count,
+					    &why),
+			     &why);
+}
+
+static void (*const commands[COMMAND_COUNT])(struct control_job *job) = {
+	[COMMAND_STATUS] = control_status, [COMMAND_SCREENSHOT] = control_screenshot,
+	[COMMAND_WAIT] = control_wait,	   [COMMAND_EXPECT] = control_expect,
+	[COMMAND_PLUG] = control_plug,	   [COMMAND_UNPLUG] = control_unplug,
+	[COMMAND_SEAT] = control_seat,	   [COMMAND_STEP] = control_step,
+	[COMMAND_FAULT] = control_fault,
+};
+
+static void release(struct control_job *job)
+{
+	if (job->release)
+		job->release(job);
+	free(job->state);
+	job->release = NULL;
+	job->state = NULL;
+}
+
+static void on_ended(struct kms_timer *timer)
+{
+	struct control_job *job = container_of(timer, struct control_job, timer);
+
+	release(job);
+	job->replied(job);
+}
+
+void control_job_end(struct control_job *job, enum control_status status)
+{
+	if (job->ended)
+		return;
+	job->ended = true;
+	control_message_set(&job->reply, "status", json_object_new_int((int32_t)status));
+	daemon_timer_start(job->daemon, &job->timer, 0, on_ended);
+}
+
+void control_job_say(struct control_job *job, const char *format, ...)
+{
+	char text[2048];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	if (!job->ended)
+		control_message_append(&job->reply, "messages", json_object_new_string(text));
+}
+
+void control_job_conclude(struct control_job *job, int error, const struct kms_refusal *why)
+{
+	if (error < 0)
+		control_job_fail(job, CONTROL_REFUSED, "%s", why->text);
+	else
+		control_job_end(job, CONTROL_DONE);
+}
+
+void *control_job_keep(struct control_job *job, size_t size, void (*release_state)(struct control_job *job))
+{
+	job->state = calloc(1, size);
+	if (job->state)
+		job->release = release_state;
+	else
+		control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+	return job->state;
+}
+
+static void on_timeout(struct kms_timer *timer)
+{
+	struct control_job *job = container_of(timer, struct control_job, timer);
+
+	control_job_say(job, "`%s` timed out after %g s", command_name(job->options->command),
+			(double)job->options->timeout_ms / 1000);
+	if (job->explain_timeout)
+		job->explain_timeout(job);
+	control_job_end(job, CONTROL_TIMED_OUT);
+}
+
+static void dispatch(struct control_job *job)
+{
+	struct daemon *daemon = job->daemon;
+	const struct options *options = job->options;
+
+	if (job->request.attach) {
+		control_attach(job);
+	} else if (!job->peer.may_control) {
+		control_job_fail(job, CONTROL_REFUSED,
+				 "only the daemon's owner and root may control this device");
+	} else if (options->card >= daemon->card_count) {
+		control_job_fail(job, CONTROL_REFUSED, "there is no card %u: the last is card %zu",
+				 options->card, daemon->card_count - 1);
+	} else {
+		/* The command is to see all that clients did before it. */
+		descriptors_sync(daemon->descriptors);
+		job->card = options->has_card ? daemon->cards[options->card] : NULL;
+		daemon_timer_start(daemon, &job->timer, options->timeout_ms, on_timeout);
+		commands[options->command](job);
+	}
+}
+
+bool control_job_start(struct control_job *job, const uint8_t *bytes, size_t size)
+{
+	const uint64_t limit = job->peer.may_control ? job->daemon->options->limits.input_bytes : 0;
+	struct kms_refusal why;
+	const int error =
+		control_request_parse(&job->request, bytes, size, (size_t)min_u64(limit, SIZE_MAX), &why);
+
+	if (error == -EAGAIN)
+		return false;
+	job->options = &job->request.options;
+	if (!error || (error == -EMSGSIZE && !job->peer.may_control))
+		dispatch(job);
+	else
+		control_job_fail(job, CONTROL_TROUBLE, "%s", why.text);
+	return true;
+}
+
+void control_job_finish(struct control_job *job)
+{
+	release(job);
+	kms_timer_stop(&job->daemon->clock, &job->timer);
+	control_request_finish(&job->request);
+	control_message_finish(&job->reply);
+}

@@ -1,0 +1,57 @@
+/* One control command, from its request to its reply. It knows nothing of sockets. */
+#pragma once
+
+#include "cuse-drm/control/request.h"
+#include "cuse-drm/daemon.h"
+
+struct control_peer {
+	uid_t uid;
+	bool may_control;
+};
+
+struct control_job {
+	/* Its owner zeroes it, and fills these in. */
+	struct daemon *daemon;
+	struct control_peer peer;
+	/* `reply` is complete. Called once, from a timer of its own; it may finish and free the job. */
+	void (*replied)(struct control_job *job);
+
+	struct control_request request;
+	const struct options *options; /* the request's */
+	struct kms_device *card;       /* that of --card, or NULL */
+	struct control_message reply;
+	bool ended;
+	struct kms_timer timer;
+
+	/* Of a command that takes time. `state` is freed after `release`. */
+	void *state;
+	void (*release)(struct control_job *job);
+	/* Tells what it was waiting for, once --timeout has passed. */
+	void (*explain_timeout)(struct control_job *job);
+};
+
+/* False, with nothing done, until `bytes` hold a whole request or a wrong one. */
+bool control_job_start(struct control_job *job, const uint8_t *bytes, size_t size);
+/* Cancels it if it is still under way. */
+void control_job_finish(struct control_job *job);
+
+/* For the commands. A listener may call the first three. */
+void control_job_end(struct control_job *job, enum control_status status);
+/* A line for the client's stderr. */
+void control_job_say(struct control_job *job, const char *format, ...) PRINTF_LIKE(2);
+#define control_job_fail(job, status, ...) (control_job_say(job, __VA_ARGS__), control_job_end(job, status))
+/* Ends it with CONTROL_DONE, or with a refusal if `error` is negative. */
+void control_job_conclude(struct control_job *job, int error, const struct kms_refusal *why);
+/* Gives it zeroed state. NULL after it has ended the job. */
+void *control_job_keep(struct control_job *job, size_t size, void (*release)(struct control_job *job));
+
+/* The commands. Each ends its job, now or later. */
+void control_attach(struct control_job *job);
+void control_status(struct control_job *job);
+void control_screenshot(struct control_job *job);
+void control_expect(struct control_job *job);
+void control_wait(struct control_job *job);
+void control_step(struct control_job *job);
+void control_plug(struct control_job *job);
+void control_unplug(struct control_job *job);
+void control_seat(struct control_job *job);

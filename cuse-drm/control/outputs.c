@@ -1,0 +1,98 @@
+#include "cuse-drm/control/outputs.h"
+
+#include <string.h>
+
+#include "cuse-drm/diagnosis.h"
+#include "cuse-drm/watch.h"
+#include "objects/connector.h"
+#include "objects/crtc.h"
+
+static bool means(const struct control_job *job, size_t card)
+{
+	return !job->card || job->card == job->daemon->cards[card];
+}
+
+static void label_output(struct control_output *output, size_t card)
+{
+	const struct kms_crtc *crtc = output->crtc;
+	const struct kms_connector *connector =
+		crtc->shown_on ? crtc->base.device->connectors[__builtin_ctzll(crtc->shown_on)] : NULL;
+	const size_t room = sizeof(output->label);
+	const size_t used = card ? (size_t)snprintf(output->label, room, "card%u-", (uint8_t)card) : 0;
+
+	if (connector)
+		snprintf(output->label + used, room - used, "%s", connector->name);
+	else
+		snprintf(output->label + used, room - used, "crtc%u", crtc->index);
+}
+
+void control_find_lit(const struct control_job *job, struct control_lit *lit)
+{
+	lit->count = 0;
+	for (size_t card = 0; card < job->daemon->card_count; card++) {
+		const struct kms_device *device = job->daemon->cards[card];
+
+		for (uint32_t i = 0; means(job, card) && i < device->crtc_count; i++) {
+			if (!watch_crtc_shows(device->crtcs[i], job->options->output))
+				continue;
+			lit->outputs[lit->count].crtc = device->crtcs[i];
+			label_output(&lit->outputs[lit->count++], card);
+		}
+	}
+}
+
+struct kms_connector *control_find_connector(const struct control_job *job, const char *name)
+{
+	struct kms_connector *connector = NULL;
+
+	for (size_t card = 0; !connector && card < job->daemon->card_count; card++)
+		if (means(job, card))
+			connector = kms_connector_named(job->daemon->cards[card], name);
+	return connector;
+}
+
+void control_explain_absent(struct control_job *job, const char *name)
+{
+	char names[1024] = "";
+
+	for (size_t card = 0; card < job->daemon->card_count; card++) {
+		for (size_t i = 0; means(job, card) && i < KMS_MAX_CONNECTORS; i++) {
+			const struct kms_connector *connector = job->daemon->cards[card]->connectors[i];
+			const size_t used = strlen(names);
+
+			if (connector && !connector->removed)
+				snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "",
+					 connector->name);
+		}
+	}
+	control_job_say(job, "there is no connector '%s'; the device has %s", name,
+			names[0] ? names : "none");
+}
+
+void control_explain_dark(struct control_job *job)
+{
+	const char *name = job->options->output;
+	const struct kms_connector *connector = name ? control_find_connector(job, name) : NULL;
+	char cause[640];
+
+	if (name && !connector) {
+		control_explain_absent(job, name);
+	} else if (connector && connector->status == KMS_DISCONNECTED) {
+		control_job_say(job, "%s is dark, and has no monitor", name);
+	} else if (!diagnosis_was_lit(job->daemon->diagnosis)) {
+		diagnosis_explain(job->daemon->diagnosis, cause, sizeof(cause));
+		control_job_say(job, "nothing has been shown: %s", cause);
+	} else {
+		control_job_say(job, "%s is dark now", name ? name : "every output");
+	}
+}
+
+bool control_require_lit(struct control_job *job, struct control_lit *lit)
+{
+	control_find_lit(job, lit);
+	if (!lit->count) {
+		control_explain_dark(job);
+		control_job_end(job, CONTROL_REFUSED);
+	}
+	return lit->count;
+}

@@ -1,0 +1,25 @@
+/* The outputs that a command means by its --card and --output. */
+#pragma once
+
+#include "cuse-drm/control/job.h"
+
+#define CONTROL_MAX_LIT (DAEMON_MAX_CARDS * KMS_MAX_CRTCS)
+
+struct control_lit {
+	struct control_output {
+		struct kms_crtc *crtc;
+		char label[48]; /* its first connector: "DP-1", and past the first card "card1-DP-1" */
+	} outputs[CONTROL_MAX_LIT];
+	size_t count;
+};
+
+void control_find_lit(const struct control_job *job, struct control_lit *lit);
+/* Says why none is lit. */
+void control_explain_dark(struct control_job *job);
+/* Finds at least one. False after it has ended the job. */
+bool control_require_lit(struct control_job *job, struct control_lit *lit);
+
+/* The first connector of this name on the cards that the command means, or NULL. */
+struct kms_connector *control_find_connector(const struct control_job *job, const char *name);
+/* Says that there is no such connector, and which there are. */
+void control_explain_absent(struct control_job *job, const char *name);

@@ -1,0 +1,131 @@
+/* `screenshot` and `expect`. The client reads and writes the files. */
+#include "cuse-drm/capture/capture.h"
+#include "cuse-drm/control/outputs.h"
+
+struct pictures {
+	struct control_lit lit;
+	struct picture {
+		struct control_job *job;
+		const char *name; /* in the reply */
+		struct capture_request *request;
+	} pictures[CONTROL_MAX_LIT];
+	size_t pending;
+};
+
+static void release(struct control_job *job)
+{
+	const struct pictures *state = job->state;
+
+	for (size_t i = 0; i < state->lit.count; i++)
+		capture_cancel(state->pictures[i].request);
+}
+
+static void add_file(struct control_job *job, const char *name, struct capture_bytes bytes)
+{
+	if (bytes.data)
+		control_message_add_file(&job->reply, name, bytes.data, bytes.size);
+}
+
+static void on_screenshot(void *data, const struct capture_result *result)
+{
+	struct picture *picture = data;
+	struct control_job *job = picture->job;
+	struct pictures *state = job->state;
+
+	picture->request = NULL;
+	if (result->error) {
+		control_job_fail(job, CONTROL_TROUBLE, "%s", result->why.text);
+		return;
+	}
+	add_file(job, picture->name, result->png);
+	if (--state->pending == 0)
+		control_job_end(job, CONTROL_DONE);
+}
+
+static void on_compared(void *data, const struct capture_result *result)
+{
+	struct picture *picture = data;
+	struct control_job *job = picture->job;
+	const char *golden = job->options->operands[0];
+
+	picture->request = NULL;
+	if (result->error) {
+		control_job_fail(job, CONTROL_TROUBLE, "%s: %s", golden, result->why.text);
+	} else if (result->matches) {
+		control_job_end(job, CONTROL_DONE);
+	} else if (job->options->update) {
+		add_file(job, "", result->png);
+		control_job_end(job, CONTROL_DONE);
+	} else {
+		add_file(job, "actual", result->png);
+		add_file(job, "diff", result->difference);
+		control_job_fail(job, CONTROL_REFUSED, "%s: %s", golden, result->why.text);
+	}
+}
+
+/* NULL after it has ended the job. */
+static struct pictures *begin(struct control_job *job)
+{
+	struct pictures *state = control_job_keep(job, sizeof(*state), release);
+
+	if (!state || !control_require_lit(job, &state->lit))
+		return NULL;
+	for (size_t i = 0; i < state->lit.count; i++) {
+		state->pictures[i].job = job;
+		state->pictures[i].name = state->lit.count > 1 ? state->lit.outputs[i].label : "";
+	}
+	state->pending = state->lit.count;
+	return state;
+}
+
+static void await(struct picture *picture, struct capture_request *request)
+{
+	picture->request = request;
+	if (!request)
+		control_job_fail(picture->job, CONTROL_TROUBLE, "the daemon is out of memory");
+}
+
+static void take_screenshots(struct control_job *job, struct pictures *state)
+{
+	for (size_t i = 0; i < state->lit.count; i++)
+		await(&state->pictures[i],
+		      capture_screenshot(job->daemon->capture, state->lit.outputs[i].crtc,
+					 job->options->depth, on_screenshot, &state->pictures[i]));
+}
+
+void control_screenshot(struct control_job *job)
+{
+	struct pictures *state = begin(job);
+
+	if (state)
+		take_screenshots(job, state);
+}
+
+void control_expect(struct control_job *job)
+{
+	const struct options *options = job->options;
+	const struct control_file *golden = &job->request.input;
+	const struct option_region region = options->region;
+	const struct capture_expectation expectation = {
+		.golden = { golden->bytes, golden->size },
+		.tolerance = options->tolerance,
+		.region = { (int32_t)region.x, (int32_t)region.y, region.width, region.height },
+	};
+	struct pictures *state = begin(job);
+
+	if (!state)
+		return;
+	if (state->lit.count > 1)
+		control_job_fail(job, CONTROL_TROUBLE, "%zu outputs are lit (%s, %s%s); choose one with %s",
+				 state->lit.count, state->lit.outputs[0].label, state->lit.outputs[1].label,
+				 state->lit.count > 2 ? ", ..." : "",
+				 options->output ? "--card" : "--output");
+	else if (golden->size)
+		await(&state->pictures[0], capture_expect(job->daemon->capture, state->lit.outputs[0].crtc,
+							  &expectation, on_compared, &state->pictures[0]));
+	else if (options->update)
+		take_screenshots(job, state);
+	else
+		control_job_fail(job, CONTROL_TROUBLE, "%s is empty; --update writes it",
+				 options->operands[0]);
+}

@@ -1,0 +1,66 @@
+/* `plug` and `unplug`. */
+#include "cuse-drm/control/hotplug.h"
+#include "cuse-drm/control/outputs.h"
+#include "cuse-drm/describe/describe.h"
+#include "objects/connector.h"
+
+static void warn(void *data, const char *line)
+{
+	control_job_say(data, "%s", line);
+}
+
+static int describe_monitor(struct control_job *job, struct kms_monitor *monitor, struct kms_refusal *why)
+{
+	const struct options *options = job->options;
+	const struct control_file *edid = &job->request.input;
+	const struct describe_log log = { .warn = warn, .data = job };
+
+	if (!options->edid)
+		return describe_monitor_mode(monitor, options->operands[0], options->monitor_mode, why);
+	if (!job->request.has_input)
+		return refuse(why, EINVAL, "the request lacks the content of %s", options->edid);
+	return describe_monitor_edid(monitor, options->edid, edid->bytes, edid->size, &log, why);
+}
+
+void control_plug(struct control_job *job)
+{
+	const struct options *options = job->options;
+	const char *name = options->operands[0];
+	const struct kms_connector *connector = control_find_connector(job, name);
+	struct kms_device *card = connector ? connector->base.device : job->daemon->cards[options->card];
+	struct hotplug_request request = { .unknown = options->unknown, .silent = options->no_hotplug };
+	struct kms_monitor monitor = { 0 };
+	struct kms_refusal why;
+
+	if (options->edid || options->monitor_mode) {
+		if (describe_monitor(job, &monitor, &why) < 0) {
+			control_job_fail(job, CONTROL_TROUBLE, "%s", why.text);
+			return;
+		}
+		request.monitor = &monitor;
+	}
+	control_job_conclude(job, hotplug_plug(job->daemon->hotplug, card, name, &request, &why), &why);
+	if (request.monitor)
+		describe_monitor_finish(&monitor);
+}
+
+void control_unplug(struct control_job *job)
+{
+	const struct options *options = job->options;
+	const char *name = options->operands[0];
+	const struct kms_connector *connector = control_find_connector(job, name);
+	struct hotplug *hotplug = job->daemon->hotplug;
+	struct kms_refusal why;
+
+	if (!connector) {
+		control_explain_absent(job, name);
+		control_job_end(job, CONTROL_REFUSED);
+	} else if (options->no_hotplug) {
+		control_job_conclude(
+			job, hotplug_unplug_silently(hotplug, connector->base.device, name, &why), &why);
+	} else {
+		control_job_conclude(
+			job, hotplug_unplug(hotplug, connector->base.device, name, options->remove, &why),
+			&why);
+	}
+}

@@ -1,0 +1,52 @@
+/* `status`. */
+#include "cuse-drm/control/status.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cuse-drm/control/job.h"
+#include "cuse-drm/seat/seat.h"
+#include "cuse-drm/trace/value.h"
+
+static struct json_object *describe(const struct control_job *job)
+{
+	struct daemon *daemon = job->daemon;
+	struct json_object *status = json_object_new_object(), *seat = json_object_new_object(),
+			   *cards = json_object_new_array();
+
+	trace_put(seat, "away", json_object_new_boolean(seat_is_away(daemon->seat)));
+	trace_put(seat, "sessions", json_object_new_uint64(seat_session_count(daemon->seat)));
+	for (size_t i = 0; i < daemon->card_count; i++)
+		if (!job->card || job->card == daemon->cards[i])
+			trace_append(cards, control_status_of_card(daemon, i));
+
+	trace_put(status, "version", json_object_new_string(CUSE_DRM_VERSION));
+	trace_put(status, "pid", json_object_new_int(getpid()));
+	trace_put(status, "clock", json_object_new_string(option_clock_name(daemon->options->clock)));
+	trace_put(status, "seat", seat);
+	trace_put(status, "cards", cards);
+	return status;
+}
+
+void control_status(struct control_job *job)
+{
+	const int style = JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
+	struct json_object *status = describe(job);
+	const char *json = status && job->options->json ? json_object_to_json_string_ext(status, style) : "";
+	char *text = NULL;
+	size_t size = 0;
+	FILE *out = status && json ? open_memstream(&text, &size) : NULL;
+
+	if (out && job->options->json)
+		fprintf(out, "%s\n", json);
+	else if (out)
+		control_status_print(status, out);
+	if (out && fclose(out) == 0) {
+		control_message_set(&job->reply, "output", json_object_new_string(text));
+		control_job_end(job, CONTROL_DONE);
+	} else {
+		control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+	}
+	free(text);
+	json_object_put(status);
+}

@@ -1,0 +1,187 @@
+/* `wait` and `step`: the commands that end when something has happened on screen. */
+#include <inttypes.h>
+
+#include "cuse-drm/capture/capture.h"
+#include "cuse-drm/clock.h"
+#include "cuse-drm/control/outputs.h"
+#include "cuse-drm/watch.h"
+#include "objects/crtc.h"
+
+struct wait {
+	struct control_job *job;
+	/* Looks at the model whenever that has changed, and has come to rest. */
+	void (*check)(struct wait *wait);
+	struct watch watch;
+	struct kms_timer soon;
+
+	struct refresh_count frames;
+	struct capture_request *idle;
+	struct control_lit stepped;
+};
+
+static void release(struct control_job *job)
+{
+	struct wait *wait = job->state;
+
+	watch_stop(&wait->watch);
+	refresh_count_stop(&wait->frames);
+	capture_cancel(wait->idle);
+	for (size_t i = 0; i < wait->stepped.count; i++)
+		kms_vblank_unwatch(wait->stepped.outputs[i].crtc);
+	kms_timer_stop(&job->daemon->clock, &wait->soon);
+}
+
+static void on_soon(struct kms_timer *timer)
+{
+	struct wait *wait = container_of(timer, struct wait, soon);
+
+	wait->check(wait);
+}
+
+static void check_soon(struct wait *wait)
+{
+	daemon_timer_start(wait->job->daemon, &wait->soon, 0, on_soon);
+}
+
+static void on_refreshed(struct kms_listener *listener, struct kms_crtc *crtc)
+{
+	(void)crtc;
+	check_soon(container_of(watch_of(listener), struct wait, watch));
+}
+
+static void on_shown(struct kms_listener *listener, struct kms_crtc *crtc, struct kms_scanout *before)
+{
+	(void)before;
+	on_refreshed(listener, crtc);
+}
+
+static void check_from_now_on(struct wait *wait, void (*check)(struct wait *wait))
+{
+	static const struct kms_listener_ops ops = { .shown = on_shown, .refreshed = on_refreshed };
+
+	wait->check = check;
+	watch_start(&wait->watch, wait->job->daemon, wait->job->card, &ops);
+	check(wait);
+}
+
+static void check_lit(struct wait *wait)
+{
+	struct control_lit lit;
+
+	control_find_lit(wait->job, &lit);
+	if ((lit.count == 0) == wait->job->options->dark)
+		control_job_end(wait->job, CONTROL_DONE);
+}
+
+static void on_idle(void *data)
+{
+	struct wait *wait = data;
+
+	wait->idle = NULL;
+	control_job_end(wait->job, CONTROL_DONE);
+}
+
+static void await_idle(struct wait *wait)
+{
+	struct control_job *job = wait->job;
+
+	if (!job->options->idle_ms) {
+		control_job_end(job, CONTROL_DONE);
+		return;
+	}
+	wait->idle = capture_wait_idle(job->daemon->capture, job->card, job->options->output,
+				       (uint32_t)job->options->idle_ms, on_idle, wait);
+	if (!wait->idle)
+		control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+}
+
+static void on_frames(struct refresh_count *count)
+{
+	check_soon(container_of(count, struct wait, frames));
+}
+
+static void explain_timeout(struct control_job *job)
+{
+	const struct wait *wait = job->state;
+	const bool manual = job->daemon->options->clock == OPTION_CLOCK_MANUAL;
+	struct control_lit lit;
+
+	control_find_lit(job, &lit);
+	if (!lit.count)
+		control_explain_dark(job);
+	else if (job->options->dark)
+		control_job_say(job, "%s is still lit", lit.outputs[0].label);
+	else if (wait->frames.most < wait->frames.wanted)
+		control_job_say(job, "%" PRIu64 " of %" PRIu64 " refreshes have passed%s", wait->frames.most,
+				wait->frames.wanted,
+				manual ? "; the manual clock makes them only on `step`" : "");
+	else if (wait->idle)
+		control_job_say(job, "the picture has not stood still for %" PRIu64 " ms",
+				job->options->idle_ms);
+}
+
+static struct wait *begin(struct control_job *job)
+{
+	struct wait *wait = control_job_keep(job, sizeof(*wait), release);
+
+	if (wait) {
+		wait->job = job;
+		job->explain_timeout = explain_timeout;
+	}
+	return wait;
+}
+
+void control_wait(struct control_job *job)
+{
+	const struct options *options = job->options;
+	struct wait *wait = begin(job);
+	uint32_t type, type_id;
+
+	if (!wait)
+		return;
+	/* A connector that is yet to be plugged can be waited for, but not one that can never be. */
+	if (options->output && kms_connector_parse_name(options->output, &type, &type_id, NULL) < 0) {
+		control_explain_absent(job, options->output);
+		control_job_end(job, CONTROL_REFUSED);
+	} else if (options->wait_frames) {
+		wait->check = await_idle;
+		wait->frames.output = options->output;
+		wait->frames.wanted = options->wait_frames;
+		wait->frames.reached = on_frames;
+		refresh_count_start(&wait->frames, job->daemon, job->card);
+	} else if (options->idle_ms) {
+		await_idle(wait);
+	} else {
+		check_from_now_on(wait, check_lit);
+	}
+}
+
+static void check_stepped(struct wait *wait)
+{
+	for (size_t i = 0; i < wait->stepped.count; i++) {
+		const struct kms_crtc *crtc = wait->stepped.outputs[i].crtc;
+
+		if (crtc->scanout && crtc->vblank.steps)
+			return;
+	}
+	control_job_end(wait->job, CONTROL_DONE);
+}
+
+void control_step(struct control_job *job)
+{
+	if (job->daemon->options->clock != OPTION_CLOCK_MANUAL) {
+		control_job_fail(job, CONTROL_REFUSED,
+				 "`step` needs a device that was started with --clock manual");
+		return;
+	}
+
+	struct wait *wait = begin(job);
+
+	if (!wait || !control_require_lit(job, &wait->stepped))
+		return;
+	for (size_t i = 0; i < wait->stepped.count; i++) {
+		kms_vblank_watch(wait->stepped.outputs[i].crtc);
+		kms_vblank_step(wait->stepped.outputs[i].crtc, job->options->steps);
+	}
+	check_from_now_on(wait, check_stepped);
+}

@@ -1,0 +1,211 @@
+/* The daemon's life. `cuse-drm serve` becomes this program, and `cuse-drm run` starts it. */
+#include <event2/event.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "cuse-drm/capture/capture.h"
+#include "cuse-drm/cards.h"
+#include "cuse-drm/control/control.h"
+#include "cuse-drm/cuse/door.h"
+#include "cuse-drm/cuse/systemd.h"
+#include "cuse-drm/diagnosis.h"
+#include "cuse-drm/door/descriptors.h"
+#include "cuse-drm/faults/faults.h"
+#include "cuse-drm/options.h"
+#include "cuse-drm/watch.h"
+#include "cuse-drm/wire/folder.h"
+#include "cuse-drm/wire/link.h"
+
+struct life {
+	struct daemon *daemon;
+	int link, signals; /* `link` is -1 in `serve` */
+	struct event *link_event, *signal_event;
+	struct refresh_count stop_after;
+	bool finish; /* the end was asked for, so its pictures are wanted */
+};
+
+static void tell_command(const struct life *life, enum link_packet packet, const char *text)
+{
+	char bytes[1 + PATH_MAX];
+
+	snprintf(bytes, sizeof(bytes), "%c%s", packet, text);
+	send(life->link, bytes, strlen(bytes), MSG_NOSIGNAL);
+}
+
+static void end_loop(struct life *life, bool finish)
+{
+	life->finish = finish;
+	event_base_loopbreak(life->daemon->loop);
+}
+
+static void on_link(evutil_socket_t fd, short what, void *data)
+{
+	char packet = 0;
+
+	(void)what;
+	end_loop(data, recv(fd, &packet, 1, 0) == 1 && packet == LINK_FINISH);
+}
+
+static void on_signal(evutil_socket_t fd, short what, void *data)
+{
+	(void)fd;
+	(void)what;
+	end_loop(data, true);
+}
+
+static void on_stop_after(struct refresh_count *count)
+{
+	struct life *life = container_of(count, struct life, stop_after);
+
+	capture_freeze(life->daemon->capture);
+	if (life->link >= 0)
+		tell_command(life, LINK_STOPPED, "");
+	else
+		end_loop(life, true);
+}
+
+static struct event *listen_to(struct life *life, int fd, event_callback_fn callback)
+{
+	struct event *event = fd < 0 ? NULL : event_new(life->daemon->loop, fd, EV_READ, callback, life);
+
+	if (!event || event_add(event, NULL) < 0)
+		daemon_fail(life->daemon, "cannot wait for the end: %s", strerror(errno));
+	return event;
+}
+
+/* Before any thread starts, so that all inherit the mask. */
+static void await_end(struct life *life)
+{
+	struct sigaction hangup;
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGTERM);
+	sigaddset(&set, SIGINT);
+	sigaction(SIGHUP, NULL, &hangup);
+	if (hangup.sa_handler != SIG_IGN) /* as under nohup */
+		sigaddset(&set, SIGHUP);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	life->signals = signalfd(-1, &set, SFD_CLOEXEC);
+	life->signal_event = listen_to(life, life->signals, on_signal);
+	if (life->link >= 0)
+		life->link_event = listen_to(life, life->link, on_link);
+}
+
+static void announce(const struct life *life)
+{
+	const struct daemon *daemon = life->daemon;
+
+	if (life->link >= 0) {
+		tell_command(life, LINK_READY, control_private_socket(daemon->control));
+		return;
+	}
+	cuse_door_announce(daemon->cuse_door);
+	printf("ready on %s\n", control_public_socket(daemon->control));
+	fflush(stdout);
+	systemd_notify("READY=1");
+}
+
+/* A test must never pass on a display that stayed dark. */
+static void write_results(struct life *life)
+{
+	struct daemon *daemon = life->daemon;
+	const struct refresh_count *count = &life->stop_after;
+
+	descriptors_sync(daemon->descriptors);
+
+	const int error = capture_finish(daemon->capture);
+	const bool lit = diagnosis_was_lit(daemon->diagnosis);
+	char cause[640] = "an output was lit, but showed no picture";
+
+	faults_report(daemon->faults);
+	if (!lit)
+		diagnosis_explain(daemon->diagnosis, cause, sizeof(cause));
+	if (error == -ENODATA || (count->wanted && !lit))
+		daemon_fail(daemon, "nothing was shown: %s", cause);
+	else if (count->most < count->wanted)
+		daemon_log("the end came after %" PRIu64 " of the %" PRIu64 " refreshes of --stop-after",
+			   count->most, count->wanted);
+	daemon->failed |= error != 0;
+}
+
+static void live(struct life *life)
+{
+	struct daemon *daemon = life->daemon;
+
+	await_end(life);
+	if (daemon->failed || !daemon_start(daemon))
+		return;
+	life->stop_after.wanted = daemon->options->stop_after;
+	life->stop_after.reached = on_stop_after;
+	if (life->stop_after.wanted)
+		refresh_count_start(&life->stop_after, daemon, NULL);
+	announce(life);
+	wire_folder_sweep();
+
+	if (event_base_dispatch(daemon->loop) < 0)
+		daemon_fail(daemon, "the event loop has failed: %s", strerror(errno));
+	refresh_count_stop(&life->stop_after);
+	if (life->finish)
+		write_results(life);
+}
+
+static void prepare_process(void)
+{
+	struct rlimit files;
+
+	/* Every buffer is a descriptor. */
+	if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+		files.rlim_cur = files.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &files);
+	}
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+	signal(SIGTTOU, SIG_IGN); /* under `run`, the daemon is never in the terminal's foreground */
+}
+
+static int take_link(void)
+{
+	const char *number = getenv(LINK_VARIABLE);
+	const int fd = number ? (int)strtol(number, NULL, 10) : -1;
+
+	return fcntl(fd, F_SETFD, FD_CLOEXEC) == 0 ? fd : -1;
+}
+
+int main(int argc, char **argv)
+{
+	struct options options;
+	struct options_error error;
+
+	if (!options_parse(&options, (size_t)argc - 1, argv + 1, &error)) {
+		daemon_log("%s",
+			   argc > 1 ? error.text : "this is the daemon; start it with `cuse-drm serve`");
+		return EXIT_FAILURE;
+	}
+	if (options.command == COMMAND_PROFILES)
+		return daemon_list_profiles() ? EXIT_SUCCESS : EXIT_FAILURE;
+	prepare_process();
+
+	struct life life = { .link = options.command == COMMAND_RUN ? take_link() : -1, .signals = -1 };
+
+	if (options.command != COMMAND_SERVE && life.link < 0) {
+		daemon_log("this is the daemon; use `cuse-drm %s`", argv[1]);
+		return EXIT_FAILURE;
+	}
+	life.daemon = daemon_create(&options);
+	if (!life.daemon)
+		return EXIT_FAILURE;
+	live(&life);
+	if (life.link_event)
+		event_free(life.link_event);
+	if (life.signal_event)
+		event_free(life.signal_event);
+	return daemon_destroy(life.daemon) ? EXIT_SUCCESS : EXIT_FAILURE;
+}

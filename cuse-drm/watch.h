@@ -1,0 +1,38 @@
+/* Listening to all cards at once, and counting their refreshes. */
+#pragma once
+
+#include "cuse-drm/daemon.h"
+
+/* Its owner embeds it. Zeroed, it is stopped. */
+struct watch {
+	struct watch_card {
+		struct kms_listener listener;
+		struct watch *watch;
+		struct kms_device *device; /* NULL: not watched */
+	} cards[DAEMON_MAX_CARDS];
+};
+
+/* Listens to the card `only`, or to all if that is NULL. */
+void watch_start(struct watch *watch, struct daemon *daemon, const struct kms_device *only,
+		 const struct kms_listener_ops *ops);
+void watch_stop(struct watch *watch);
+struct watch *watch_of(struct kms_listener *listener);
+
+/* Counts from its start, for each CRTC by itself. Its owner embeds it. Zeroed, it is stopped. */
+struct refresh_count {
+	struct watch watch;
+	const char *output; /* NULL: any */
+	uint64_t wanted;
+	/* Called once, as a listener is, when the first CRTC has got there. */
+	void (*reached)(struct refresh_count *count);
+
+	uint64_t most;
+	uint64_t seen[DAEMON_MAX_CARDS][KMS_MAX_CRTCS];
+};
+
+/* Fill in `output`, `wanted` and `reached` first. */
+void refresh_count_start(struct refresh_count *count, struct daemon *daemon, const struct kms_device *only);
+void refresh_count_stop(struct refresh_count *count);
+
+/* Whether `crtc` is lit and, unless `output` is NULL, feeds the connector of that name. */
+bool watch_crtc_shows(const struct kms_crtc *crtc, const char *output);
