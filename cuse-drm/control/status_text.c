@@ -1,4 +1,5 @@
 /* `status` for people. It leaves out what is not in use. */
+#include <json-c/linkhash.h>
 #include <string.h>
 
 #include "cuse-drm/control/status.h"
