@@ -1,5 +1,6 @@
 #include "backend/colour.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "backend/lut.h"
@@ -11,18 +12,24 @@
 #define FINE_LEVELS (255 * 64 + 1)
 #define DEEP_LEVELS 65536
 
-/* Blue, green and red after the matrix, counted in levels of the gamma table, and a spare lane. */
-typedef float mixture __attribute__((vector_size(16)));
-
 struct colour {
 	uint32_t from_depth, to_depth;
-	bool has_matrix;
 	struct drm_color_lut *degamma; /* for each level that comes in */
-	mixture columns[3];	       /* what one unit of degamma's blue, green and red adds */
-	mixture shares[3][256];	       /* what each 8-bit level of them adds, degamma included */
-	uint32_t levels;	       /* of `gamma` */
-	/* Its entries have `to_depth`. Without a matrix, it does degamma's work too. */
-	struct drm_color_lut *gamma;
+
+	bool has_matrix;
+	float matrix[3]
+		    [3]; /* from degamma's values to gamma's levels, with the channels in a pixel's order */
+	/*
+	 * The short cut for 8 bits: what each level of each channel adds to the three results, as 16-bit
+	 * fields. So that no field is negative, their sums lie `bias` too high.
+	 */
+	bool has_shares;
+	uint64_t shares[3][256];
+	uint16_t bias;
+
+	uint32_t levels;	     /* of `gamma` */
+	struct drm_color_lut *gamma; /* without a matrix, it does degamma's work too */
+	uint8_t *narrow_gamma;	     /* the same at 8 bits, if that is wanted: all blue, green, red */
 };
 
 static const struct kms_lut no_lut;
@@ -63,21 +70,39 @@ static struct drm_color_lut *sample(const struct kms_lut *lut, size_t count)
 	return samples;
 }
 
+/* False for a matrix so extreme that the sums would outgrow their fields. */
+static bool init_shares(struct colour *colour)
+{
+	double lift = 0, reach = 0; /* the most by which a share lies below 0, and a sum above */
+
+	for (size_t to = 0; to < 3; to++) {
+		const float *row = colour->matrix[to];
+
+		lift = fmax(lift, ceil(-UINT16_MAX * fmin(fmin(row[0], row[1]), row[2])));
+		reach = fmax(reach, UINT16_MAX * (fmax(row[0], 0) + fmax(row[1], 0) + fmax(row[2], 0)));
+	}
+	if (3 * (lift + 1) + reach > UINT16_MAX)
+		return false;
+	colour->bias = (uint16_t)(3 * lift);
+	for (size_t i = 0; i < 256; i++) {
+		const struct drm_color_lut *entry = &colour->degamma[i];
+		const double values[3] = { entry->blue, entry->green, entry->red };
+
+		for (size_t from = 0; from < 3; from++)
+			for (size_t to = 0; to < 3; to++)
+				colour->shares[from][i] |=
+					(uint64_t)(colour->matrix[to][from] * values[from] + lift + 0.5)
+					<< 16 * to;
+	}
+	return true;
+}
+
 static void init_matrix(struct colour *colour, const double ctm[9])
 {
-	const double scale = (double)(colour->levels - 1) / UINT16_MAX;
-
 	/* The CTM starts with red, and a pixel with blue. */
-	for (size_t from = 0; from < 3; from++)
-		for (size_t to = 0; to < 3; to++)
-			colour->columns[from][to] = (float)(ctm[(2 - to) * 3 + 2 - from] * scale);
-	for (size_t i = 0; colour->from_depth == 8 && i < 256; i++) {
-		const struct drm_color_lut *level = &colour->degamma[i];
-
-		colour->shares[PICTURE_BLUE][i] = colour->columns[PICTURE_BLUE] * (float)level->blue;
-		colour->shares[PICTURE_GREEN][i] = colour->columns[PICTURE_GREEN] * (float)level->green;
-		colour->shares[PICTURE_RED][i] = colour->columns[PICTURE_RED] * (float)level->red;
-	}
+	for (size_t i = 0; i < 9; i++)
+		colour->matrix[i / 3][i % 3] = (float)(ctm[8 - i] * (colour->levels - 1) / UINT16_MAX);
+	colour->has_shares = colour->from_depth == 8 && init_shares(colour);
 }
 
 /* Leaves one table, for the levels that come in. `gamma` has DEEP_LEVELS. */
@@ -96,12 +121,14 @@ static void join_tables(struct colour *colour)
 	colour->degamma = NULL;
 }
 
-VECTORISED static void narrow_entries(struct drm_color_lut *entries, size_t count)
+VECTORISED static void narrow_entries(uint8_t *restrict to, const struct drm_color_lut *restrict entries,
+				      size_t count)
 {
-	for (size_t i = 0; i < count; i++)
-		entries[i] = (struct drm_color_lut){ sample_narrow(entries[i].red),
-						     sample_narrow(entries[i].green),
-						     sample_narrow(entries[i].blue), 0 };
+	for (size_t i = 0; i < count; i++) {
+		to[PICTURE_BLUE * count + i] = sample_narrow(entries[i].blue);
+		to[PICTURE_GREEN * count + i] = sample_narrow(entries[i].green);
+		to[PICTURE_RED * count + i] = sample_narrow(entries[i].red);
+	}
 }
 
 struct colour *colour_create(const struct kms_scanout *scanout, uint32_t from_depth, uint32_t to_depth)
@@ -122,7 +149,8 @@ struct colour *colour_create(const struct kms_scanout *scanout, uint32_t from_de
 		colour->levels = colour->has_matrix && from_depth == 8 ? FINE_LEVELS : DEEP_LEVELS;
 	colour->gamma = sample(find_gamma(scanout), colour->levels);
 	colour->degamma = sample(find_degamma(scanout), kms_bit(from_depth));
-	if (!colour->gamma || !colour->degamma) {
+	colour->narrow_gamma = malloc(3 * (size_t)colour->levels);
+	if (!colour->gamma || !colour->degamma || !colour->narrow_gamma) {
 		colour_destroy(colour);
 		return NULL;
 	}
@@ -131,7 +159,7 @@ struct colour *colour_create(const struct kms_scanout *scanout, uint32_t from_de
 	else if (!only_gamma)
 		join_tables(colour);
 	if (to_depth == 8)
-		narrow_entries(colour->gamma, colour->levels);
+		narrow_entries(colour->narrow_gamma, colour->gamma, colour->levels);
 	return colour;
 }
 
@@ -141,6 +169,7 @@ void colour_destroy(struct colour *colour)
 		return;
 	free(colour->degamma);
 	free(colour->gamma);
+	free(colour->narrow_gamma);
 	free(colour);
 }
 
@@ -150,18 +179,28 @@ SPECIALISED uint32_t sample_at(const void *pixels, uint32_t depth, size_t i, siz
 			  : ((const uint16_t *)pixels)[4 * i + channel];
 }
 
-SPECIALISED void look_up_as(const struct drm_color_lut *restrict table, void *to, uint32_t to_depth,
-			    const void *from, uint32_t from_depth, size_t count)
+SPECIALISED void look_up_narrow(const struct colour *colour, uint32_t *to, const void *from,
+				uint32_t from_depth, size_t count)
 {
-	for (size_t i = 0; i < count; i++) {
-		const uint32_t blue = table[sample_at(from, from_depth, i, PICTURE_BLUE)].blue;
-		const uint32_t green = table[sample_at(from, from_depth, i, PICTURE_GREEN)].green;
-		const uint32_t red = table[sample_at(from, from_depth, i, PICTURE_RED)].red;
+	const uint8_t *blue = colour->narrow_gamma, *green = blue + colour->levels,
+		      *red = green + colour->levels;
 
-		if (to_depth == 8)
-			((uint32_t *)to)[i] = PICTURE_BLACK | red << 16 | green << 8 | blue;
-		else
-			((uint64_t *)to)[i] = (uint64_t)(0xffff0000 | red) << 32 | green << 16 | blue;
+#pragma GCC unroll 4
+	for (size_t i = 0; i < count; i++)
+		to[i] = (uint32_t)keep_scalar(
+			PICTURE_BLACK | (uint32_t)red[sample_at(from, from_depth, i, PICTURE_RED)] << 16 |
+			(uint32_t)green[sample_at(from, from_depth, i, PICTURE_GREEN)] << 8 |
+			blue[sample_at(from, from_depth, i, PICTURE_BLUE)]);
+}
+
+SPECIALISED void look_up_wide(const struct drm_color_lut *table, uint16_t *to, const void *from,
+			      uint32_t from_depth, size_t count)
+{
+	for (size_t i = 0; i < count; i++, to += 4) {
+		to[PICTURE_BLUE] = table[sample_at(from, from_depth, i, PICTURE_BLUE)].blue;
+		to[PICTURE_GREEN] = table[sample_at(from, from_depth, i, PICTURE_GREEN)].green;
+		to[PICTURE_RED] = table[sample_at(from, from_depth, i, PICTURE_RED)].red;
+		to[PICTURE_ALPHA] = UINT16_MAX;
 	}
 }
 
@@ -169,49 +208,68 @@ static void apply_gamma(const struct colour *colour, void *to, const void *from,
 			size_t count)
 {
 	if (from_depth == 8 && colour->to_depth == 8)
-		look_up_as(colour->gamma, to, 8, from, 8, count);
+		look_up_narrow(colour, to, from, 8, count);
 	else if (from_depth == 8)
-		look_up_as(colour->gamma, to, 16, from, 8, count);
+		look_up_wide(colour->gamma, to, from, 8, count);
 	else if (colour->to_depth == 8)
-		look_up_as(colour->gamma, to, 8, from, 16, count);
+		look_up_narrow(colour, to, from, 16, count);
 	else
-		look_up_as(colour->gamma, to, 16, from, 16, count);
+		look_up_wide(colour->gamma, to, from, 16, count);
 }
 
-/* Degamma and the matrix. */
-VECTORISED static void mix(const struct colour *restrict colour, uint16_t *restrict levels,
-			   const void *restrict from, size_t count)
+/* The levels of gamma for some pixels, laid out as 16-bit pixels. */
+union levels {
+	alignas(64) uint64_t pixels[SPAN_PIXELS];
+	uint16_t samples[4 * SPAN_PIXELS];
+};
+
+VECTORISED static void add_shares(const struct colour *restrict colour, union levels *restrict levels,
+				  const uint8_t *restrict from, size_t count)
 {
-	union {
-		alignas(64) mixture pixels[SPAN_PIXELS];
-		float samples[4 * SPAN_PIXELS];
-	} mixed;
+	const uint16_t bias = colour->bias;
+
+#pragma GCC unroll 4
+	for (size_t i = 0; i < count; i++, from += 4)
+		levels->pixels[i] = keep_scalar(colour->shares[0][from[0]] + colour->shares[1][from[1]] +
+						colour->shares[2][from[2]]);
+	for (size_t i = 0; i < 4 * count; i++) {
+		const uint16_t level =
+			(uint16_t)((levels->samples[i] > bias ? levels->samples[i] : bias) - bias);
+
+		levels->samples[i] = level < FINE_LEVELS - 1 ? level : FINE_LEVELS - 1;
+	}
+}
+
+VECTORISED static void multiply(const struct colour *restrict colour, union levels *restrict levels,
+				const void *restrict from, size_t count)
+{
+	alignas(64) int32_t blue[SPAN_PIXELS], green[SPAN_PIXELS], red[SPAN_PIXELS];
 	const float top = (float)(colour->levels - 1);
 
-	if (colour->from_depth == 8) {
-		for (size_t i = 0; i < count; i++)
-			mixed.pixels[i] =
-				colour->shares[PICTURE_BLUE][sample_at(from, 8, i, PICTURE_BLUE)] +
-				colour->shares[PICTURE_GREEN][sample_at(from, 8, i, PICTURE_GREEN)] +
-				colour->shares[PICTURE_RED][sample_at(from, 8, i, PICTURE_RED)];
-	} else {
-		for (size_t i = 0; i < count; i++) {
-			const float blue = colour->degamma[sample_at(from, 16, i, PICTURE_BLUE)].blue;
-			const float green = colour->degamma[sample_at(from, 16, i, PICTURE_GREEN)].green;
-			const float red = colour->degamma[sample_at(from, 16, i, PICTURE_RED)].red;
-
-			mixed.pixels[i] = colour->columns[PICTURE_BLUE] * blue +
-					  colour->columns[PICTURE_GREEN] * green +
-					  colour->columns[PICTURE_RED] * red;
-		}
+	for (size_t i = 0; i < count; i++) {
+		blue[i] = colour->degamma[keep_scalar(sample_at(from, colour->from_depth, i, PICTURE_BLUE))]
+				  .blue;
+		green[i] = colour->degamma[sample_at(from, colour->from_depth, i, PICTURE_GREEN)].green;
+		red[i] = colour->degamma[sample_at(from, colour->from_depth, i, PICTURE_RED)].red;
 	}
-	for (size_t i = 0; i < 4 * count; i++)
-		levels[i] = (uint16_t)quantise(mixed.samples[i], top);
+	for (size_t i = 0; i < count; i++) {
+		uint64_t pixel = 0;
+
+		for (size_t to = 0; to < 3; to++) {
+			const float *row = colour->matrix[to];
+
+			pixel |= (uint64_t)quantise(row[0] * (float)blue[i] + row[1] * (float)green[i] +
+							    row[2] * (float)red[i],
+						    top)
+				 << 16 * to;
+		}
+		levels->pixels[i] = pixel;
+	}
 }
 
 void colour_apply(const struct colour *colour, void *to, const void *from, size_t count)
 {
-	alignas(64) uint16_t levels[4 * SPAN_PIXELS];
+	union levels levels;
 
 	if (!colour->has_matrix) {
 		apply_gamma(colour, to, from, colour->from_depth, count);
@@ -219,8 +277,13 @@ void colour_apply(const struct colour *colour, void *to, const void *from, size_
 	}
 	for (size_t done = 0; done < count; done += SPAN_PIXELS) {
 		const size_t run = (size_t)min_u64(count - done, SPAN_PIXELS);
+		const uint8_t *pixels = (const uint8_t *)from + done * pixel_size(colour->from_depth);
 
-		mix(colour, levels, (const uint8_t *)from + done * pixel_size(colour->from_depth), run);
-		apply_gamma(colour, (uint8_t *)to + done * pixel_size(colour->to_depth), levels, 16, run);
+		if (colour->has_shares)
+			add_shares(colour, &levels, pixels, run);
+		else
+			multiply(colour, &levels, pixels, run);
+		apply_gamma(colour, (uint8_t *)to + done * pixel_size(colour->to_depth), levels.samples, 16,
+			    run);
 	}
 }

@@ -3,23 +3,40 @@
 #include <libdeflate.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "backend/vector.h"
 
 #define CACHE_LINE 64
+#define HUGE_PAGE ((size_t)2 << 20)
+
+void *pixels_allocate(size_t size)
+{
+	const bool huge = size >= HUGE_PAGE;
+	void *pixels = NULL;
+
+	if (huge && size < SIZE_MAX - HUGE_PAGE)
+		size = (size_t)div_round_up(size, HUGE_PAGE) * HUGE_PAGE;
+	if (posix_memalign(&pixels, huge ? HUGE_PAGE : CACHE_LINE, size) != 0)
+		return NULL;
+	/* Faulting small pages in takes longer than composing into them. */
+	if (huge)
+		madvise(pixels, size, MADV_HUGEPAGE);
+	return pixels;
+}
 
 struct picture *picture_create(uint32_t width, uint32_t height, uint32_t depth)
 {
 	size_t pitch = 0, size = 0;
-	void *pixels = NULL;
 
 	if (__builtin_mul_overflow(width, pixel_size(depth), &pitch) ||
 	    __builtin_mul_overflow(pitch, height, &size))
 		return NULL;
 
 	struct picture *picture = malloc(sizeof(*picture));
+	void *pixels = picture ? pixels_allocate(size) : NULL;
 
-	if (!picture || posix_memalign(&pixels, CACHE_LINE, size) != 0) {
+	if (!pixels) {
 		free(picture);
 		return NULL;
 	}

@@ -37,6 +37,8 @@ bool picture_equal(const struct picture *a, const struct picture *b);
 /* The CRC-32 of its pixels at 8 bits, whatever its depth. */
 uint32_t picture_crc(const struct picture *picture);
 
+/* For free(). NULL without memory. */
+void *pixels_allocate(size_t size);
 void pixels_convert(void *to, uint32_t to_depth, const void *from, uint32_t from_depth, size_t count);
 void pixels_clear(void *pixels, uint32_t depth, size_t count);
 

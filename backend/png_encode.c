@@ -98,7 +98,7 @@ static uint8_t *filter_picture(const struct picture *picture, size_t *size)
 
 	*size = (1 + row_size) * picture->height;
 
-	uint8_t *filtered = rows ? malloc(*size) : NULL;
+	uint8_t *filtered = rows ? pixels_allocate(*size) : NULL;
 
 	for (uint32_t y = 0; filtered && y < picture->height; y++) {
 		uint8_t *row = rows + y % 2 * pitch + ROW_MARGIN;

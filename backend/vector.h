@@ -18,6 +18,13 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "DRM's little-endian p
 /* The body of a loop that is compiled anew for each set of constant arguments. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
+/* Keeps the vectoriser off a loop of table look-ups, which it would only slow down. */
+SPECIALISED uint64_t keep_scalar(uint64_t value)
+{
+	__asm__("" : "+r"(value));
+	return value;
+}
+
 /* NaN becomes 0. */
 SPECIALISED float clamp_float(float value, float max)
 {
