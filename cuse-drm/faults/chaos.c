@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "cuse-drm/control/hotplug.h"
 #include "cuse-drm/describe/describe.h"
 #include "cuse-drm/faults/faults.h"
 #include "cuse-drm/faults/plan.h"
@@ -16,18 +17,15 @@ struct chaos {
 	struct kms_timer timer;
 };
 
-static int move_cable(struct kms_device *card, const struct act *act, struct kms_refusal *why)
+static int plug(struct daemon *daemon, const struct act *act, struct kms_refusal *why)
 {
-	struct kms_connector *connector = kms_connector_named(card, act->output);
-	struct kms_monitor monitor = { .status = KMS_DISCONNECTED };
+	struct kms_monitor monitor;
+	int error = describe_monitor_mode(&monitor, act->output, act->mode, why);
 
-	if (!connector)
-		return refuse(why, ENOENT, "no output is named %s", act->output);
-
-	int error = act->kind == ACT_PLUG ? describe_monitor_mode(&monitor, act->output, act->mode, why) : 0;
-
-	if (!error)
-		error = kms_connector_plug(connector, &monitor, why);
+	if (error)
+		return error;
+	error = hotplug_plug(daemon->hotplug, daemon->cards[act->card], act->output,
+			     &(struct hotplug_request){ .monitor = &monitor }, why);
 	describe_monitor_finish(&monitor);
 	return error;
 }
@@ -35,6 +33,8 @@ static int move_cable(struct kms_device *card, const struct act *act, struct kms
 static int perform(struct daemon *daemon, const struct act *act, struct kms_refusal *why)
 {
 	switch (act->kind) {
+	case ACT_PLUG:
+		return plug(daemon, act, why);
 	case ACT_SEAT_LEAVE:
 		seat_leave(daemon->seat, NULL);
 		return 0;
@@ -43,7 +43,8 @@ static int perform(struct daemon *daemon, const struct act *act, struct kms_refu
 	case ACT_FAULT:
 		return faults_command_line(daemon->faults, act->card, act->fault, why);
 	default:
-		return move_cable(daemon->cards[act->card], act, why);
+		return hotplug_unplug(daemon->hotplug, daemon->cards[act->card], act->output,
+				      act->kind == ACT_REMOVE, why);
 	}
 }
 
@@ -104,20 +105,37 @@ static enum plan_socket socket_of(const struct kms_connector_config *connector)
 	}
 }
 
-static void add_outputs(struct plan *plan, size_t index, const struct kms_device *card)
+static void add_output(struct plan *plan, struct plan_output output, const char *name)
 {
-	for (size_t i = 0; i < KMS_MAX_CONNECTORS && plan->output_count < PLAN_MAX_OUTPUTS; i++) {
+	snprintf(output.name, sizeof(output.name), "%s", name);
+	if (plan->output_count < PLAN_MAX_OUTPUTS)
+		plan->outputs[plan->output_count++] = output;
+}
+
+/* A card with DisplayPort also gets a dock, whose connector takes the next number. */
+static void add_card(struct plan *plan, size_t index, const struct kms_device *card)
+{
+	uint32_t last_port = 0;
+	char dock[16];
+
+	for (size_t i = 0; i < KMS_MAX_CONNECTORS; i++) {
 		const struct kms_connector *connector = card->connectors[i];
-		struct plan_output *output = &plan->outputs[plan->output_count];
 
 		if (!connector || kms_connector_is_writeback(connector))
 			continue;
-		output->card = index;
-		snprintf(output->name, sizeof(output->name), "%s", connector->name);
-		output->socket = socket_of(&connector->config);
-		output->plugged = connector->config.monitor.status != KMS_DISCONNECTED;
-		plan->output_count++;
+
+		const struct kms_connector_config *config = &connector->config;
+		const struct plan_output output = { .card = index,
+						    .socket = socket_of(config),
+						    .plugged = config->monitor.status != KMS_DISCONNECTED };
+
+		add_output(plan, output, connector->name);
+		if (config->type == DRM_MODE_CONNECTOR_DisplayPort && config->type_id > last_port)
+			last_port = config->type_id;
 	}
+	snprintf(dock, sizeof(dock), "DP-%u", last_port + 1);
+	if (last_port)
+		add_output(plan, (struct plan_output){ .card = index, .socket = PLAN_DOCK }, dock);
 }
 
 struct chaos *chaos_create(struct daemon *daemon, uint64_t seed)
@@ -130,7 +148,7 @@ struct chaos *chaos_create(struct daemon *daemon, uint64_t seed)
 	chaos->plan.random = seed;
 	chaos->plan.card_count = daemon->card_count;
 	for (size_t i = 0; i < daemon->card_count; i++)
-		add_outputs(&chaos->plan, i, daemon->cards[i]);
+		add_card(&chaos->plan, i, daemon->cards[i]);
 	schedule(chaos);
 	return chaos;
 }
