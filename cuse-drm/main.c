@@ -22,6 +22,7 @@
 #include "cuse-drm/watch.h"
 #include "cuse-drm/wire/folder.h"
 #include "cuse-drm/wire/link.h"
+#include "objects/crtc.h"
 
 struct life {
 	struct daemon *daemon;
@@ -45,12 +46,30 @@ static void end_loop(struct life *life, bool finish)
 	event_base_loopbreak(life->daemon->loop);
 }
 
+static bool shows_picture(const struct daemon *daemon)
+{
+	for (size_t i = 0; i < daemon->card_count; i++)
+		for (uint32_t j = 0; j < daemon->cards[i]->crtc_count; j++)
+			if (daemon->cards[i]->crtcs[j]->scanout &&
+			    daemon->cards[i]->crtcs[j]->scanout->layer_count)
+				return true;
+	return false;
+}
+
 static void on_link(evutil_socket_t fd, short what, void *data)
 {
+	struct life *life = data;
 	char packet = 0;
 
 	(void)what;
-	end_loop(data, recv(fd, &packet, 1, 0) == 1 && packet == LINK_FINISH);
+	if (recv(fd, &packet, 1, 0) != 1 || packet != LINK_FREEZE) {
+		end_loop(life, packet == LINK_FINISH);
+		return;
+	}
+	/* Where CMD itself was the display's master and has gone, its last picture stands. */
+	descriptors_sync(life->daemon->descriptors);
+	if (shows_picture(life->daemon))
+		capture_freeze(life->daemon->capture);
 }
 
 static void on_signal(evutil_socket_t fd, short what, void *data)
@@ -73,7 +92,8 @@ static void on_stop_after(struct refresh_count *count)
 
 static struct event *listen_to(struct life *life, int fd, event_callback_fn callback)
 {
-	struct event *event = fd < 0 ? NULL : event_new(life->daemon->loop, fd, EV_READ, callback, life);
+	struct event *event =
+		fd < 0 ? NULL : event_new(life->daemon->loop, fd, EV_READ | EV_PERSIST, callback, life);
 
 	if (!event || event_add(event, NULL) < 0)
 		daemon_fail(life->daemon, "cannot wait for the end: %s", strerror(errno));

@@ -13,5 +13,6 @@ enum link_packet {
 	LINK_STOPPED = 'S', /* --stop-after has been reached */
 
 	/* From the command. */
+	LINK_FREEZE = 'Z', /* programs are about to be ended, and what they show then does not count */
 	LINK_FINISH = 'F', /* CMD has ended: write the pictures and the report, and exit */
 };

@@ -1,0 +1,14 @@
+pkg_check_modules(CLI_JSON REQUIRED IMPORTED_TARGET json-c)
+
+file(GLOB sources CONFIGURE_DEPENDS *.c ${PROJECT_SOURCE_DIR}/cuse-drm/wire/options*.c)
+foreach(name control file folder text)
+	list(APPEND sources ${PROJECT_SOURCE_DIR}/cuse-drm/wire/${name}.c)
+endforeach()
+
+# The command finds the daemon, the preload library and the profiles from where it lies, so the build
+# folder and every installation are laid out alike.
+add_executable(cuse-drm ${sources})
+target_link_libraries(cuse-drm PRIVATE strict PkgConfig::CLI_JSON)
+set_target_properties(cuse-drm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_dependencies(cuse-drm cuse-drmd preload)
+install(TARGETS cuse-drm DESTINATION bin)

@@ -1,0 +1,178 @@
+#include "tools/cli/client.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "cuse-drm/wire/file.h"
+#include "cuse-drm/wire/options.h"
+#include "cuse-drm/wire/text.h"
+
+/* The daemon keeps the time itself, and this is for one that has been stopped. */
+#define EXTRA_SECONDS 3
+
+static uid_t peer_uid(int fd)
+{
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+
+	return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 ? peer.uid : (uid_t)-1;
+}
+
+static int connect_by_default(char path[PATH_MAX])
+{
+	control_default_socket(path, PATH_MAX);
+
+	int fd = control_connect(path, 0);
+
+	/* Anyone could have taken that name in /tmp. */
+	if (fd >= 0 && peer_uid(fd) != geteuid() && peer_uid(fd) != 0 &&
+	    strcmp(path, CONTROL_SYSTEM_SOCKET) != 0) {
+		close(fd);
+		fd = -ENOENT;
+	}
+	if (fd != -ENOENT && fd != -ECONNREFUSED)
+		return fd;
+	snprintf(path, PATH_MAX, CONTROL_SYSTEM_SOCKET);
+	return control_connect(path, 0);
+}
+
+static int connect_to(const char *named, char path[PATH_MAX])
+{
+	const char *given = named ? named : getenv("CUSE_DRM_SOCKET");
+	const bool is_given = given && *given;
+
+	if (is_given)
+		snprintf(path, PATH_MAX, "%s", given);
+
+	const int fd = is_given ? control_connect(given, 0) : connect_by_default(path);
+	const bool absent = fd == -ENOENT || fd == -ECONNREFUSED;
+
+	if (absent && !is_given)
+		wire_log(
+			"there is no device: use this inside `cuse-drm run`, or start `cuse-drm serve`, or give --socket");
+	else if (absent)
+		wire_log("no device is served on %s%s", path, named ? "" : ", which CUSE_DRM_SOCKET names");
+	else if (fd < 0)
+		wire_log("cannot connect to %s: %s", path, strerror(-fd));
+	return fd < 0 ? -1 : fd;
+}
+
+int client_connect(const char *named)
+{
+	char path[PATH_MAX];
+
+	return connect_to(named, path);
+}
+
+/* A daemon that refuses a request may not read it to the end, so only the reply tells how it went. */
+static void send_all(int fd, const uint8_t *bytes, size_t size)
+{
+	for (size_t done = 0; done < size;) {
+		const ssize_t sent = send(fd, bytes + done, size - done, MSG_NOSIGNAL);
+
+		if (sent < 0 && errno != EINTR)
+			return;
+		done += sent < 0 ? 0 : (size_t)sent;
+	}
+}
+
+static int receive(int fd, struct control_message *reply)
+{
+	uint8_t *bytes = NULL;
+	size_t size = 0, room = 0;
+	int error = -EAGAIN;
+
+	while (error == -EAGAIN) {
+		uint8_t *grown = size < room ? bytes : realloc(bytes, room = 2 * room + 4096);
+
+		if (!grown) {
+			error = -ENOMEM;
+			break;
+		}
+		bytes = grown;
+
+		const ssize_t got = recv(fd, bytes + size, room - size, 0);
+
+		if (got > 0)
+			error = control_message_decode(reply, bytes, size += (size_t)got, SIZE_MAX,
+						       SIZE_MAX / 2);
+		else if (got == 0 || errno != EINTR)
+			error = got < 0 && errno == EAGAIN ? -ETIMEDOUT : -ECONNRESET;
+	}
+	free(bytes);
+	return error;
+}
+
+static int exchange(int fd, const struct control_message *request, struct control_message *reply,
+		    uint64_t timeout_ms)
+{
+	const struct timeval patience = { .tv_sec = (time_t)(timeout_ms / 1000 + EXTRA_SECONDS) };
+	size_t size;
+	uint8_t *bytes = control_message_encode(request, &size);
+
+	if (!bytes)
+		return -ENOMEM;
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
+	send_all(fd, bytes, size);
+	free(bytes);
+	return receive(fd, reply);
+}
+
+int client_ask(int fd, const struct control_message *request, struct control_message *reply,
+	       uint64_t timeout_ms)
+{
+	*reply = (struct control_message){ 0 };
+
+	const int error = exchange(fd, request, reply, timeout_ms);
+	const struct json_object *status = control_message_get(reply, "status", json_type_int);
+	const char *line;
+
+	close(fd);
+	for (size_t i = 0; (line = control_message_item(reply, "messages", i)); i++)
+		wire_log("%s", line);
+	if (status)
+		return json_object_get_int(status);
+	control_message_finish(reply);
+	wire_log("%s", error == -ETIMEDOUT    ? "the daemon does not answer"
+		       : error == -ECONNRESET ? "the device went away before it answered"
+		       : error == -ENOMEM     ? "out of memory"
+					      : "what answers on that socket is no cuse-drm daemon");
+	return error == -ETIMEDOUT ? CONTROL_TIMED_OUT : CONTROL_TROUBLE;
+}
+
+static bool copy_path(char path[PATH_MAX], const struct control_message *reply, const char *key)
+{
+	const char *text = control_message_text(reply, key);
+
+	return text && snprintf(path, PATH_MAX, "%s", text) < PATH_MAX;
+}
+
+bool client_attach(const char *named, uid_t uid, struct attachment *attachment)
+{
+	struct control_message request = { 0 }, reply;
+	char path[PATH_MAX];
+	const int fd = connect_to(named, path);
+
+	if (fd < 0)
+		return false;
+	attachment->daemon_uid = peer_uid(fd);
+	control_message_set(&request, "attach", json_object_new_int64(uid));
+
+	bool attached = client_ask(fd, &request, &reply, OPTIONS_CONTROL_TIMEOUT_MS) == CONTROL_DONE;
+
+	if (attached &&
+	    !(copy_path(attachment->directory, &reply, "directory") &&
+	      copy_path(attachment->runtime, &reply, "runtime") &&
+	      (copy_path(attachment->socket, &reply, "socket") || realpath(path, attachment->socket)))) {
+		wire_log("what answers on %s is no cuse-drm daemon", path);
+		attached = false;
+	}
+	control_message_finish(&request);
+	control_message_finish(&reply);
+	return attached;
+}

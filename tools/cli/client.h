@@ -1,0 +1,25 @@
+/* The client's end of the control protocol. */
+#pragma once
+
+#include <limits.h>
+#include <sys/types.h>
+
+#include "cuse-drm/wire/control.h"
+
+/* The socket that is `named`, else that of CUSE_DRM_SOCKET, else a default. -1 after it has logged why. */
+int client_connect(const char *named);
+/*
+ * Sends the request, closes `fd`, and logs the reply's messages. Returns the reply's status, or its own with
+ * `reply` empty. The daemon is given up on some time after `timeout_ms`.
+ */
+int client_ask(int fd, const struct control_message *request, struct control_message *reply,
+	       uint64_t timeout_ms);
+
+/* What a program needs to reach a device. */
+struct attachment {
+	char directory[PATH_MAX], socket[PATH_MAX], runtime[PATH_MAX];
+	uid_t daemon_uid;
+};
+
+/* For a program that will run as `uid`. False after it has logged why. */
+bool client_attach(const char *named, uid_t uid, struct attachment *attachment);

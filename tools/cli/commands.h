@@ -1,0 +1,21 @@
+/* The commands. Each returns the exit status, having logged any failure. */
+#pragma once
+
+#include "cuse-drm/wire/options.h"
+
+/* Of `run` and `exec`, as env and timeout have them. */
+enum cli_status {
+	CLI_TIMED_OUT = 124,
+	CLI_FAILED = 125,
+	CLI_CANNOT_RUN = 126,
+	CLI_NOT_FOUND = 127,
+	CLI_SIGNALLED = 128, /* plus the signal */
+};
+
+/* `words` are those that `options` was parsed from, with the command's name first. */
+int cli_run(const struct options *options, char **words);
+int cli_exec(const struct options *options);
+int cli_control(const struct options *options, char **words);
+
+/* COMMAND_COUNT stands for the overview. */
+void cli_print_help(enum command command, FILE *out);

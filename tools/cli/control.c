@@ -1,0 +1,115 @@
+/* The control commands. The daemon carries them out, and their files are read and written here. */
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cuse-drm/wire/file.h"
+#include "cuse-drm/wire/text.h"
+#include "tools/cli/client.h"
+#include "tools/cli/commands.h"
+
+/* The daemon has the limit that counts. This one only ends the reading of /dev/zero. */
+#define MAX_FILE_SIZE ((size_t)256 << 20)
+
+static bool is_dash(const char *path)
+{
+	return strcmp(path, "-") == 0;
+}
+
+static bool add_input(const struct options *options, struct control_message *request)
+{
+	const bool golden = options->command == COMMAND_EXPECT;
+	const char *path = golden ? options->operands[0] : options->edid;
+	uint8_t *bytes = NULL;
+	size_t size = 0;
+
+	if (!path)
+		return true;
+
+	const int fd =
+		!golden && is_dash(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	const int error = fd < 0 ? -errno : wire_read_all(fd, MAX_FILE_SIZE, &bytes, &size);
+
+	if (fd >= 0)
+		close(fd);
+	if (error == -ENOENT && options->update)
+		return true;
+	if (error)
+		wire_log("cannot read %s: %s%s", path, strerror(-error),
+			 golden && error == -ENOENT ? "; --update writes it" : "");
+	else
+		control_message_add_file(request, "input", bytes, size);
+	free(bytes);
+	return !error;
+}
+
+static bool print(const void *bytes, size_t size)
+{
+	const int error = wire_write_all(STDOUT_FILENO, bytes, size);
+
+	if (error)
+		wire_log("cannot write to stdout: %s", strerror(-error));
+	return !error;
+}
+
+/* A file with a name goes beside the one that the user named. */
+static bool save(const struct options *options, const struct control_file *file)
+{
+	const char *named = options->operands[0];
+
+	if (options->command == COMMAND_SCREENSHOT && is_dash(named)) {
+		if (*file->name)
+			wire_log(
+				"several outputs are lit, and stdout takes one picture; choose with --output");
+		return !*file->name && print(file->bytes, file->size);
+	}
+	if (strchr(file->name, '/')) {
+		wire_log("the daemon has named a picture '%s', which is no name for a file", file->name);
+		return false;
+	}
+
+	char *path = *file->name ? wire_file_name(named, file->name) : strdup(named);
+	const int error = path ? wire_write_file(path, file->bytes, file->size) : -ENOMEM;
+
+	if (error)
+		wire_log("cannot write %s: %s", path ? path : named, strerror(-error));
+	else if (*file->name || options->update)
+		wire_log("wrote %s", path);
+	free(path);
+	return !error;
+}
+
+static bool deliver(const struct options *options, const struct control_message *reply)
+{
+	const bool has_files = options->command == COMMAND_SCREENSHOT || options->command == COMMAND_EXPECT;
+	const char *output = control_message_text(reply, "output");
+	struct control_file file;
+
+	signal(SIGXFSZ, SIG_IGN);
+	for (size_t i = 0; has_files && control_message_file(reply, i, &file); i++)
+		if (!save(options, &file))
+			return false;
+	return !output || print(output, strlen(output));
+}
+
+int cli_control(const struct options *options, char **words)
+{
+	struct control_message request = { 0 }, reply = { 0 };
+	int status = CONTROL_TROUBLE;
+
+	for (char **word = words; *word; word++)
+		control_message_append(&request, "words", json_object_new_string(*word));
+
+	const int fd = add_input(options, &request) ? client_connect(options->socket) : -1;
+
+	if (fd >= 0)
+		status = client_ask(fd, &request, &reply, options->timeout_ms);
+	if (status <= CONTROL_REFUSED && !deliver(options, &reply) && status == CONTROL_DONE)
+		status = CONTROL_TROUBLE;
+	control_message_finish(&request);
+	control_message_finish(&reply);
+	return status;
+}

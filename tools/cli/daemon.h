@@ -1,0 +1,11 @@
+/* Starting the daemon. `words` begin with the command's name. */
+#pragma once
+
+#include <stddef.h>
+#include <sys/types.h>
+
+/* It returns only after it has logged a failure. */
+void daemon_become(char **words, size_t count);
+/* As a child, out of reach of the terminal's signals. Gives our end of its link. -1 after it has logged why.
+ */
+pid_t daemon_spawn(char **words, size_t count, int *link);

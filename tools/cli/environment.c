@@ -1,0 +1,111 @@
+#include "tools/cli/environment.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tools/cli/program.h"
+
+/* What compositors cannot start without. The user's own value wins. */
+static const char *const defaults[][2] = {
+	{ "WLR_LIBINPUT_NO_DEVICES", "1" },
+	{ "WLR_RENDERER", "pixman" },
+	{ "WLR_RENDERER_ALLOW_SOFTWARE", "1" },
+	{ "SEATD_VTBOUND", "0" },
+};
+
+/* These lead to the desktop around us, on which a compositor would open a window instead. */
+static const char *const leftovers[] = { "DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET", "SWAYSOCK",
+					 "I3SOCK" };
+
+/* Either part may be NULL or empty. */
+static bool set_joined(const char *name, const char *first, const char *last)
+{
+	char *value;
+
+	if (asprintf(&value, "%s%s%s", first ? first : "", first && *first && last && *last ? ":" : "",
+		     last ? last : "") < 0)
+		return false;
+
+	const bool set = (*value ? setenv(name, value, true) : unsetenv(name)) == 0;
+
+	free(value);
+	return set;
+}
+
+static bool ends_with(const char *text, const char *end)
+{
+	return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
+}
+
+bool environment_detach(void)
+{
+	const char *preloads = getenv("LD_PRELOAD");
+
+	if (!getenv("CUSE_DRM_DIR") || unsetenv("CUSE_DRM_DIR") < 0 || !preloads)
+		return true;
+
+	char *list = strdup(preloads), *rest = list;
+	bool well = list && unsetenv("LD_PRELOAD") == 0;
+
+	for (const char *entry; well && (entry = strsep(&rest, ": "));)
+		if (!ends_with(entry, PRODUCT_LIBRARY) && !ends_with(entry, PRODUCT_LIBRARY_ANY))
+			well = set_joined("LD_PRELOAD", getenv("LD_PRELOAD"), entry);
+	free(list);
+	return well;
+}
+
+/* Our folder may be /usr/bin, so it goes before the user's own only where another cuse-drm would win. */
+static bool extend_path(const struct product *product)
+{
+	const struct product_path folder = product_path(product, "bin");
+	char found[PATH_MAX], real[PATH_MAX];
+
+	if (!program_find("cuse-drm", found))
+		return set_joined("PATH", program_search_path(), folder.text);
+	if (realpath(found, real) && strcmp(real, product_path(product, "bin/cuse-drm").text) == 0)
+		return true;
+	return set_joined("PATH", folder.text, program_search_path());
+}
+
+static bool is_own_folder(const char *path)
+{
+	struct stat status;
+
+	return path && *path == '/' && stat(path, &status) == 0 && S_ISDIR(status.st_mode) &&
+	       (status.st_uid == geteuid() || geteuid() == 0) && access(path, W_OK | X_OK) == 0;
+}
+
+static bool set_identity(const struct user *user, const struct attachment *attachment)
+{
+	return set_joined("USER", user->name, NULL) && set_joined("LOGNAME", user->name, NULL) &&
+	       set_joined("HOME",
+			  user->home && access(user->home, X_OK) == 0 ? user->home : attachment->runtime,
+			  NULL);
+}
+
+bool environment_attach(const struct product *product, const struct attachment *attachment,
+			const struct user *user)
+{
+	const struct product_path library =
+		product_path(product, product->has_32_bit ? PRODUCT_LIBRARY_ANY : PRODUCT_LIBRARY);
+
+	for (size_t i = 0; i < ARRAY_SIZE(leftovers); i++)
+		unsetenv(leftovers[i]);
+	for (size_t i = 0; i < ARRAY_SIZE(defaults); i++)
+		if (setenv(defaults[i][0], defaults[i][1], false) < 0)
+			return false;
+	if (!is_own_folder(getenv("XDG_RUNTIME_DIR")) &&
+	    !set_joined("XDG_RUNTIME_DIR", attachment->runtime, NULL))
+		return false;
+	if (user->other && !set_identity(user, attachment))
+		return false;
+
+	/* Ours comes last, so that the user's libraries see the device as the program does. */
+	return environment_detach() && set_joined("LD_PRELOAD", getenv("LD_PRELOAD"), library.text) &&
+	       set_joined("ASAN_OPTIONS", "verify_asan_link_order=0", getenv("ASAN_OPTIONS")) &&
+	       set_joined("CUSE_DRM_DIR", attachment->directory, NULL) &&
+	       set_joined("CUSE_DRM_SOCKET", attachment->socket, NULL) && extend_path(product);
+}

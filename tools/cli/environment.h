@@ -1,0 +1,11 @@
+/* This process's variables. docs/environment.md lists each change. Both are false without memory. */
+#pragma once
+
+#include "tools/cli/product.h"
+#include "tools/cli/user.h"
+
+/* Takes out what an outer `run` or `exec` put in, since a daemon must see the machine as it is. */
+bool environment_detach(void);
+/* Sets them for CMD. It must already be `user`. */
+bool environment_attach(const struct product *product, const struct attachment *attachment,
+			const struct user *user);

@@ -1,0 +1,77 @@
+#include "tools/cli/launch.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "cuse-drm/wire/text.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/environment.h"
+#include "tools/cli/program.h"
+
+bool launch_init(struct launch *launch, const struct options *options)
+{
+	launch->options = options;
+	return user_find(&launch->user, options->user) && product_find(&launch->product);
+}
+
+bool launch_attach(struct launch *launch, const char *socket)
+{
+	return client_attach(socket, launch->user.uid, &launch->attachment) &&
+	       product_expose(&launch->product, &launch->attachment);
+}
+
+/* A pipe that is its own writer never ends, whatever CMD closes and whoever outlives it. */
+static bool hold_stdin(void)
+{
+	char path[32];
+	int ends[2];
+
+	if (pipe2(ends, O_CLOEXEC) == 0) {
+		snprintf(path, sizeof(path), "/proc/self/fd/%d", ends[0]);
+		if (dup2(open(path, O_RDWR | O_CLOEXEC), STDIN_FILENO) == STDIN_FILENO)
+			return true;
+	}
+	wire_log("cannot make a stdin to hold: %s", strerror(errno));
+	return false;
+}
+
+/* Otherwise the program would run on without the device, and perhaps on the machine's own. */
+static bool can_reach(const struct launch *launch, const char *path, int mode)
+{
+	if (access(path, mode) == 0)
+		return true;
+	wire_log("user %u cannot reach %s: %s", launch->user.uid, path, strerror(errno));
+	return false;
+}
+
+int launch_exec(const struct launch *launch, bool tied)
+{
+	char *const *words = launch->options->operands;
+	char path[PATH_MAX];
+
+	if ((launch->options->hold_stdin && !hold_stdin()) || !user_become(&launch->user) ||
+	    !can_reach(launch, launch->attachment.directory, X_OK) ||
+	    !can_reach(launch, product_path(&launch->product, PRODUCT_LIBRARY).text, R_OK))
+		return CLI_FAILED;
+	if (!environment_attach(&launch->product, &launch->attachment, &launch->user)) {
+		wire_log("out of memory");
+		return CLI_FAILED;
+	}
+	if (tied)
+		prctl(PR_SET_PDEATHSIG, SIGKILL); /* a change of user would clear it */
+
+	const bool found = program_find(words[0], path);
+
+	if (found)
+		program_warn(path, launch->product.has_32_bit);
+	execvp(words[0], words);
+
+	const int error = errno;
+
+	wire_log("cannot run '%s': %s", words[0],
+		 found && error == ENOENT ? "its interpreter is missing" : strerror(error));
+	return error == ENOENT ? CLI_NOT_FOUND : CLI_CANNOT_RUN;
+}

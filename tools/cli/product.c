@@ -1,0 +1,155 @@
+#include "tools/cli/product.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "cuse-drm/wire/file.h"
+#include "cuse-drm/wire/text.h"
+
+struct product_path product_path(const struct product *product, const char *relative)
+{
+	struct product_path path;
+
+	snprintf(path.text, sizeof(path.text), "%s%.63s", product->prefix, relative);
+	return path;
+}
+
+bool product_find(struct product *product)
+{
+	const int error = wire_installed_path(product->prefix, sizeof(product->prefix), 1, "");
+
+	if (error) {
+		wire_log("cannot find the command's own files through /proc/self/exe: %s", strerror(-error));
+		return false;
+	}
+	product->has_32_bit = access(product_path(product, PRODUCT_LIBRARY_32).text, F_OK) == 0;
+	return true;
+}
+
+/* LD_PRELOAD and PATH have no way to quote. */
+static bool is_plain(const char *path)
+{
+	return !strpbrk(path, " :$");
+}
+
+static bool is_open_to_all(struct product_path path)
+{
+	struct stat status;
+	bool open = stat(path.text, &status) == 0 && (status.st_mode & S_IROTH);
+
+	for (char *slash; open && (slash = strrchr(path.text, '/')) && slash != path.text;) {
+		*slash = '\0';
+		open = stat(path.text, &status) == 0 && (status.st_mode & S_IXOTH);
+	}
+	return open;
+}
+
+static bool copy_file(int from_folder, const char *name, int to_folder)
+{
+	char target[PATH_MAX] = "";
+	struct stat status;
+
+	if (readlinkat(from_folder, name, target, sizeof(target) - 1) > 0)
+		return symlinkat(target, to_folder, name) == 0;
+	if (fstatat(from_folder, name, &status, 0) < 0)
+		return false;
+	if (!S_ISREG(status.st_mode) ||
+	    ((status.st_mode & 0555) == 0555 && linkat(from_folder, name, to_folder, name, 0) == 0))
+		return true;
+
+	const int from = openat(from_folder, name, O_RDONLY | O_CLOEXEC);
+	const int to = openat(to_folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0755);
+	const bool copied =
+		from >= 0 && to >= 0 && sendfile(to, from, NULL, (size_t)status.st_size) == status.st_size;
+
+	if (from >= 0)
+		close(from);
+	if (to >= 0)
+		close(to);
+	return copied;
+}
+
+/* Copies the file `only`, or all if that is NULL. */
+static bool copy_folder(const struct product *from, const struct product *to, const char *folder,
+			const char *only)
+{
+	const struct product_path target = product_path(to, folder);
+	const int fd = mkdir(target.text, 0755) == 0 ? open(target.text, O_PATH | O_CLOEXEC) : -1;
+	DIR *listing = opendir(product_path(from, folder).text);
+	bool copied = fd >= 0 && listing && (!only || copy_file(dirfd(listing), only, fd));
+
+	for (const struct dirent *entry; copied && !only && (entry = readdir(listing));)
+		copied = copy_file(dirfd(listing), entry->d_name, fd);
+	if (listing)
+		closedir(listing);
+	if (fd >= 0)
+		close(fd);
+	return copied;
+}
+
+/* Another `exec` may do the same at once, so the copy gets its name only when it is whole. */
+static bool copy_product(const struct product *product, const char *place)
+{
+	const mode_t mask = umask(0);
+	struct product draft = { 0 };
+
+	snprintf(draft.prefix, sizeof(draft.prefix), "%.4000s.%d/", place, getpid());
+
+	const bool copied =
+		mkdir(draft.prefix, 0755) == 0 && mkdir(product_path(&draft, "lib").text, 0755) == 0 &&
+		copy_folder(product, &draft, PRODUCT_LIBRARIES, NULL) &&
+		copy_folder(product, &draft, "bin", "cuse-drm") &&
+		symlink(product_path(product, "libexec").text, product_path(&draft, "libexec").text) == 0 &&
+		(rename(draft.prefix, place) == 0 || errno == ENOTEMPTY || errno == EEXIST);
+
+	umask(mask);
+	return copied;
+}
+
+static bool allows_programs(const char *path)
+{
+	struct statvfs status;
+
+	return statvfs(path, &status) == 0 && !(status.f_flag & ST_NOEXEC);
+}
+
+bool product_expose(struct product *product, const struct attachment *attachment)
+{
+	const struct product_path library = product_path(product, PRODUCT_LIBRARY);
+	const bool root = geteuid() == 0;
+	/* Nothing is loaded from a folder that another user can change. */
+	const bool usable = is_plain(attachment->runtime) &&
+			    (attachment->daemon_uid == geteuid() || attachment->daemon_uid == 0);
+	struct stat status;
+	char place[PATH_MAX];
+
+	if (stat(library.text, &status) < 0) {
+		wire_log("cannot find the preload library %s: %s", library.text, strerror(errno));
+		return false;
+	}
+	/* Root's goes beside the runtime folder, which may be that of --user. */
+	snprintf(place, sizeof(place), "%.3000s%s%jx-%jx", attachment->runtime, root ? "-files-" : "/.files-",
+		 (uintmax_t)status.st_ino, (uintmax_t)status.st_mtime);
+
+	bool moved = root && usable && !is_open_to_all(library) && allows_programs(attachment->runtime) &&
+		     (access(place, F_OK) == 0 || copy_product(product, place));
+
+	if (!moved && !is_plain(product->prefix))
+		moved = usable && (symlink(product->prefix, place) == 0 || errno == EEXIST);
+	if (moved)
+		snprintf(product->prefix, sizeof(product->prefix), "%.4000s/", place);
+	if (!is_plain(product->prefix))
+		wire_log(
+			"LD_PRELOAD cannot name %s, which has a space, a colon or a dollar sign in it, and %s can hold no link to it",
+			library.text, attachment->runtime);
+	return is_plain(product->prefix);
+}

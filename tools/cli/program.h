@@ -1,0 +1,12 @@
+/* CMD's file. */
+#pragma once
+
+#include <limits.h>
+#include <stdbool.h>
+
+/* $PATH, or what execvp() takes in its place. */
+const char *program_search_path(void);
+/* The file that execvp() would run. */
+bool program_find(const char *name, char path[PATH_MAX]);
+/* Says so if the preload library cannot enter it. It may still start programs that the library can. */
+void program_warn(const char *path, bool has_32_bit_library);

@@ -1,0 +1,196 @@
+/* `run` and `exec`: from the start of the daemon to the exit status. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "cuse-drm/wire/folder.h"
+#include "cuse-drm/wire/link.h"
+#include "cuse-drm/wire/text.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/daemon.h"
+#include "tools/cli/keeper.h"
+
+#define UNDECIDED (-1)
+/* How long the daemon may go on writing once we have been asked to end, or --timeout has passed. */
+#define DAEMON_GRACE_MS 10000
+
+struct run {
+	struct launch launch;
+	struct events events;
+	uint64_t deadline;
+	pid_t daemon;
+	int link; /* -1 without a daemon, and once that has gone */
+	struct keeper keeper;
+	int status;	  /* the first reason to end decides it */
+	bool interrupted; /* by SIGINT */
+};
+
+static void decide(struct run *run, int status)
+{
+	if (run->status == UNDECIDED)
+		run->status = status;
+}
+
+static void time_out(struct run *run)
+{
+	const struct options *options = run->launch.options;
+
+	if (run->status == UNDECIDED)
+		wire_log("'%s' timed out after %g s", options->operands[0],
+			 (double)options->timeout_ms / 1000);
+	decide(run, CLI_TIMED_OUT);
+	run->deadline = EVENTS_NEVER;
+}
+
+static void close_link(struct run *run)
+{
+	if (run->link >= 0)
+		close(run->link);
+	run->link = -1;
+}
+
+/* Gives the packet's letter, and leaves it in `packet` as a string. 0 if the daemon has gone. */
+static char receive(struct run *run, char *packet, size_t room)
+{
+	const ssize_t size = recv(run->link, packet, room - 1, 0);
+
+	packet[size > 0 ? size : 0] = '\0';
+	if (size <= 0) {
+		close_link(run);
+		decide(run, CLI_FAILED);
+	}
+	return packet[0];
+}
+
+static bool await_daemon(struct run *run)
+{
+	char packet[1 + PATH_MAX];
+
+	while (run->status == UNDECIDED) {
+		const struct event event = events_next(&run->events, run->link, run->deadline);
+
+		run->interrupted |= event.signal == SIGINT;
+		if (event.kind == EVENT_READABLE)
+			return receive(run, packet, sizeof(packet)) == LINK_READY &&
+			       launch_attach(&run->launch, packet + 1);
+		if (event.kind == EVENT_DEADLINE)
+			time_out(run);
+		if (event.kind == EVENT_SIGNAL && events_is_ending(event.signal))
+			decide(run, CLI_SIGNALLED + event.signal);
+	}
+	kill(run->daemon, SIGTERM); /* it may be stuck, reading a pipe */
+	return false;
+}
+
+/* Returns whether CMD was started. */
+static bool await_program(struct run *run)
+{
+	char packet[2];
+	int status;
+
+	if (!keeper_start(&run->keeper, &run->launch, &run->events, run->link))
+		return false;
+	while (waitpid(run->keeper.pid, &status, WNOHANG) != run->keeper.pid) {
+		const struct event event = events_next(&run->events, run->link, run->deadline);
+
+		run->interrupted |= event.signal == SIGINT;
+		if (event.kind == EVENT_SIGNAL && !event.from_terminal)
+			keeper_pass_on(&run->keeper, event.signal);
+		if (event.kind == EVENT_READABLE && receive(run, packet, sizeof(packet)) == LINK_STOPPED)
+			decide(run, EXIT_SUCCESS);
+		if (event.kind == EVENT_DEADLINE)
+			time_out(run);
+		if (run->status != UNDECIDED)
+			keeper_end(&run->keeper);
+	}
+	decide(run, WIFEXITED(status) ? WEXITSTATUS(status) : CLI_SIGNALLED + WTERMSIG(status));
+	return !*run->keeper.not_started;
+}
+
+/* Returns whether the daemon did all that was asked of it. If not, it has said why, or this does. */
+static bool end_daemon(struct run *run, bool finish)
+{
+	uint64_t deadline = run->deadline;
+	int status;
+
+	if (finish && run->link >= 0)
+		send(run->link, &(char){ LINK_FINISH }, 1, MSG_NOSIGNAL);
+	if (run->link >= 0)
+		shutdown(run->link, SHUT_WR);
+	if (run->status == CLI_TIMED_OUT || !finish)
+		deadline = events_after(DAEMON_GRACE_MS);
+	else if (deadline != EVENTS_NEVER)
+		deadline += DAEMON_GRACE_MS;
+
+	while (waitpid(run->daemon, &status, WNOHANG) != run->daemon) {
+		const struct event event = events_next(&run->events, -1, deadline);
+
+		if (event.kind == EVENT_SIGNAL && events_is_ending(event.signal))
+			deadline = min_u64(deadline, events_after(DAEMON_GRACE_MS));
+		if (event.kind == EVENT_DEADLINE) {
+			wire_log("the daemon does not end, so it is killed");
+			kill(run->daemon, SIGKILL);
+			deadline = EVENTS_NEVER;
+		}
+	}
+	if (WIFSIGNALED(status)) {
+		if (finish || WTERMSIG(status) != SIGTERM)
+			wire_log("the daemon has died: %s", strsignal(WTERMSIG(status)));
+		wire_folder_sweep();
+	} else if (WEXITSTATUS(status) == 0 && finish && run->link < 0) {
+		wire_log("the daemon was told to end while the program ran");
+	}
+	return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+static bool begin(struct run *run, const struct options *options)
+{
+	run->link = -1;
+	run->status = UNDECIDED;
+	run->deadline = options->timeout_ms ? events_after(options->timeout_ms) : EVENTS_NEVER;
+	return launch_init(&run->launch, options);
+}
+
+/* A shell stops its script on Ctrl-C only if its child has died of that, and not if it has exited. */
+static int conclude(struct run *run)
+{
+	decide(run, CLI_FAILED);
+	if (run->interrupted && run->status == CLI_SIGNALLED + SIGINT) {
+		raise(SIGINT);
+		events_restore(&run->events);
+	}
+	return run->status;
+}
+
+int cli_run(const struct options *options, char **words)
+{
+	struct run run = { 0 };
+
+	if (!begin(&run, options) || !events_init(&run.events))
+		return CLI_FAILED;
+	run.daemon = daemon_spawn(words, (size_t)(options->operands - words), &run.link);
+	if (run.daemon < 0)
+		return CLI_FAILED;
+
+	const bool started = await_daemon(&run) && await_program(&run);
+
+	if (!end_daemon(&run, started) && run.status == EXIT_SUCCESS)
+		run.status = CLI_FAILED;
+	return conclude(&run);
+}
+
+int cli_exec(const struct options *options)
+{
+	struct run run = { 0 };
+
+	if (!begin(&run, options) || !launch_attach(&run.launch, options->socket))
+		return CLI_FAILED;
+	/* With nothing to watch over, CMD takes our place and our pid. */
+	if (!options->timeout_ms)
+		return launch_exec(&run.launch, false);
+	if (events_init(&run.events))
+		await_program(&run);
+	return conclude(&run);
+}
