@@ -18,6 +18,7 @@ struct kms_edid {
 	struct kms_mode_list ycbcr420_modes; /* those that work in 4:2:0 only; not among `modes` */
 	uint32_t width_mm, height_mm;
 	uint32_t vrr_min_hz, vrr_max_hz; /* 0 without a range */
+	uint32_t bpc;			 /* bits per colour; 0 where it does not say */
 	bool non_desktop;
 	struct kms_edid_tile tile;
 	char name[14];
@@ -34,3 +35,5 @@ void kms_edid_finish(struct kms_edid *edid);
  */
 int kms_edid_generate(const struct drm_mode_modeinfo *mode, uint32_t serial, uint32_t vrr_min_hz,
 		      uint32_t vrr_max_hz, uint8_t **bytes, size_t *size, struct kms_refusal *why);
+/* Gives a generated EDID another physical size; 0x0 is a projector's. */
+void kms_edid_resize(uint8_t *bytes, uint32_t width_mm, uint32_t height_mm);

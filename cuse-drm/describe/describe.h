@@ -9,7 +9,8 @@
 #include "objects/config.h"
 
 #define DESCRIBE_MAX_CARDS 8
-#define DESCRIBE_MAX_FILE (16u << 20) /* bytes */
+#define DESCRIBE_MAX_FILE (16u << 20) /* bytes, by default */
+#define DESCRIBE_MAX_DEPTH 32	      /* of JSON, by default */
 
 /* Where remarks on usable input go. Either function may be NULL, and so may a pointer to the whole. */
 struct describe_log {
@@ -24,7 +25,12 @@ struct describe_request {
 	const char *profile_directory; /* of the built-in profiles */
 	const char *const *outputs;    /* each --output; they go to the first card */
 	size_t output_count;
-	const char *driver_name; /* --driver-name */
+	const char *driver_name;  /* --driver-name */
+	const char *profile_card; /* which card of a dump: "card1", its path, or its driver; NULL: all */
+	bool keep_identity;	  /* of a dump's driver and device */
+	bool render_node;
+	uint32_t cards; /* how many in all; the further ones are like the first. 0: as described */
+	uint64_t input_bytes, input_depth; /* limits on each file; 0: the default */
 };
 
 /* Zeroed, it is empty. */
@@ -39,7 +45,10 @@ int describe_cards(struct describe_cards *cards, const struct describe_request *
 /* Destroys the configs. Whoever takes one over sets its slot to NULL. */
 void describe_cards_finish(struct describe_cards *cards);
 
-/* The content of a profile: a description or `drm_info -j` output. `name` is the file's, for messages. */
+/*
+ * The content of a profile: a description or `drm_info -j` output. `name` is the file's, for messages.
+ * It opens no file, so it refuses a description that refers to one.
+ */
 int describe_profile(struct describe_cards *cards, const char *name, const uint8_t *bytes, size_t size,
 		     const struct describe_log *log, struct kms_refusal *why);
 /* For `cuse-drm profiles`: the name and summary of each profile in `directory`, one a line. */

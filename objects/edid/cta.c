@@ -78,6 +78,10 @@ static void read_capabilities(struct edid_reader *reader, const uint8_t *block, 
 			if (reader->vic_count < ARRAY_SIZE(reader->first_vics))
 				reader->first_vics[reader->vic_count++] = vic_of(block[i]);
 		}
+	} else if (is_vendor(block, size, OUI_HDMI) && size >= 5) {
+		const uint8_t deep = size >= 6 ? block[6] : 0;
+
+		reader->edid->bpc = deep & 0x40 ? 16 : deep & 0x20 ? 12 : deep & 0x10 ? 10 : 8;
 	} else if (is_vendor(block, size, OUI_MICROSOFT) && size == 21) {
 		const uint8_t version = block[4];
 		const bool for_desktop = block[5] & 0x40;

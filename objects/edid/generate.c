@@ -3,35 +3,25 @@
  * It has a base block, a CTA extension unless it is too small for one, and DisplayID for a mode that
  * the base block cannot hold.
  */
-#include "objects/edid/layout.h"
+#include "objects/edid/writer.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define VENDOR "CUS"
-#define MODEL "cuse-drm"
-#define YEAR 2024
 #define MM_PER_PIXEL (25.4 / 96)
 #define MAX_MM 2550
 #define MAX_RANGE 510 /* Hz and kHz, in a range descriptor */
-#define MAX_DISPLAYID_CLOCK_KHZ (10u << 24)
+#define MAX_DISPLAYID_CLOCK_KHZ (1u << 24)
 
-struct writer {
-	const struct drm_mode_modeinfo *best;
-	uint32_t vrr_min_hz, vrr_max_hz;
-	uint32_t width_mm, height_mm;
-	uint32_t min_line_khz, max_line_khz, max_clock_khz; /* of the modes so far */
-};
-
-static void put_le(uint8_t *bytes, uint32_t value, size_t size)
+/* Two numbers of 12 bits: their low bytes, then their high nibbles. */
+static void put_pair(uint8_t *bytes, uint32_t a, uint32_t b)
 {
-	for (size_t i = 0; i < size; i++)
-		bytes[i] = (uint8_t)(value >> 8 * i);
+	edid_put(bytes, (a & 0xff) | (b & 0xff) << 8 | (a >> 8 << 4 | b >> 8) << 16, 3);
 }
 
-static void widen_range(struct writer *writer, const struct drm_mode_modeinfo *mode)
+void edid_widen_range(struct edid_writer *writer, const struct drm_mode_modeinfo *mode)
 {
 	writer->min_line_khz = (uint32_t)min_u64(writer->min_line_khz, mode->clock / mode->htotal);
 	writer->max_line_khz =
@@ -39,8 +29,7 @@ static void widen_range(struct writer *writer, const struct drm_mode_modeinfo *m
 	writer->max_clock_khz = (uint32_t)max_u64(writer->max_clock_khz, mode->clock);
 }
 
-/* Decides whether the monitor has this mode beside its best: it must be smaller, or slower. */
-static bool offer(struct writer *writer, const struct drm_mode_modeinfo *mode)
+bool edid_offer(struct edid_writer *writer, const struct drm_mode_modeinfo *mode)
 {
 	const struct drm_mode_modeinfo *best = writer->best;
 
@@ -53,11 +42,11 @@ static bool offer(struct writer *writer, const struct drm_mode_modeinfo *mode)
 	if (writer->vrr_max_hz &&
 	    (mode->vrefresh < writer->vrr_min_hz || mode->vrefresh > writer->vrr_max_hz))
 		return false;
-	widen_range(writer, mode);
+	edid_widen_range(writer, mode);
 	return true;
 }
 
-static bool fits_detailed(const struct drm_mode_modeinfo *mode)
+bool edid_fits_detailed(const struct drm_mode_modeinfo *mode)
 {
 	return mode->clock <= 655350 && mode->hdisplay <= 4095 && mode->vdisplay <= 4095 &&
 	       mode->htotal - mode->hdisplay <= 4095 && mode->vtotal - mode->vdisplay <= 4095 &&
@@ -65,40 +54,34 @@ static bool fits_detailed(const struct drm_mode_modeinfo *mode)
 	       mode->vsync_start - mode->vdisplay <= 63 && mode->vsync_end - mode->vsync_start <= 63;
 }
 
-static void put_detailed(struct writer *writer, uint8_t *d, const struct drm_mode_modeinfo *mode)
+void edid_put_detailed(struct edid_writer *writer, uint8_t *d, const struct drm_mode_modeinfo *mode)
 {
 	const uint32_t h_blank = mode->htotal - mode->hdisplay, v_blank = mode->vtotal - mode->vdisplay;
 	const uint32_t h_front = mode->hsync_start - mode->hdisplay,
 		       h_sync = mode->hsync_end - mode->hsync_start;
 	const uint32_t v_front = mode->vsync_start - mode->vdisplay,
 		       v_sync = mode->vsync_end - mode->vsync_start;
-	const uint32_t pairs[][3] = { { 2, mode->hdisplay, h_blank },
-				      { 5, mode->vdisplay, v_blank },
-				      { 12, writer->width_mm, writer->height_mm } };
 
-	put_le(d, (mode->clock + 5) / 10, 2);
-	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
-		const uint32_t a = pairs[i][1], b = pairs[i][2];
-
-		put_le(d + pairs[i][0], (a & 0xff) | (b & 0xff) << 8 | (a >> 8 << 4 | b >> 8) << 16, 3);
-	}
+	edid_put(d, (mode->clock + 5) / 10, 2);
+	put_pair(d + 2, mode->hdisplay, h_blank);
+	put_pair(d + 5, mode->vdisplay, v_blank);
 	d[8] = (uint8_t)h_front;
 	d[9] = (uint8_t)h_sync;
 	d[10] = (uint8_t)(v_front << 4 | (v_sync & 0x0f));
 	d[11] = (uint8_t)(h_front >> 8 << 6 | h_sync >> 8 << 4 | v_front >> 4 << 2 | v_sync >> 4);
 	d[17] = DETAILED_SEPARATE_SYNC | (mode->flags & DRM_MODE_FLAG_PHSYNC ? DETAILED_HSYNC_POSITIVE : 0) |
 		(mode->flags & DRM_MODE_FLAG_PVSYNC ? DETAILED_VSYNC_POSITIVE : 0);
-	widen_range(writer, mode);
+	edid_widen_range(writer, mode);
 }
 
 /* What the base block shows for a mode that it cannot hold: the same picture slower, or else smaller. */
-static struct drm_mode_modeinfo stand_in(const struct writer *writer)
+static struct drm_mode_modeinfo stand_in(const struct edid_writer *writer)
 {
 	const uint32_t slowest = (uint32_t)max_u64(writer->vrr_min_hz + 1, 60);
 	const uint32_t hz = (uint32_t)min_u64(writer->best->vrefresh, slowest);
 	struct drm_mode_modeinfo mode = *writer->best;
 
-	for (uint32_t part = 1; !fits_detailed(&mode); part++)
+	for (uint32_t part = 1; !edid_fits_detailed(&mode); part++)
 		kms_mode_make(&mode, (uint32_t)div_round_up(writer->best->hdisplay, part),
 			      (uint32_t)div_round_up(writer->best->vdisplay, part), fmin(fmax(hz, 1), 1000),
 			      NULL);
@@ -114,7 +97,7 @@ static void put_text(uint8_t *d, enum edid_descriptor type, const char *text)
 		d[5 + i] = (uint8_t)(i < length ? text[i] : i == length ? '\n' : ' ');
 }
 
-static void put_range(const struct writer *writer, uint8_t *d)
+static void put_range(const struct edid_writer *writer, uint8_t *d)
 {
 	const uint32_t limits[] = { writer->vrr_min_hz, writer->vrr_max_hz, writer->min_line_khz,
 				    writer->max_line_khz };
@@ -130,7 +113,7 @@ static void put_range(const struct writer *writer, uint8_t *d)
 	d[10] = EDID_LIMITS_ONLY;
 }
 
-static void put_usual_modes(struct writer *writer, uint8_t *base)
+static void put_usual_modes(struct edid_writer *writer, uint8_t *base)
 {
 	/* At 60 Hz: 640x480, 800x600 and 1024x768. */
 	const uint32_t established = kms_bit(5) | kms_bit(0) | kms_bit(11);
@@ -142,7 +125,7 @@ static void put_usual_modes(struct writer *writer, uint8_t *base)
 
 	kms_for_each_bit(bit, established) {
 		mode = edid_established_mode(bit);
-		if (offer(writer, &mode))
+		if (edid_offer(writer, &mode))
 			base[EDID_ESTABLISHED + bit / 8] |= (uint8_t)kms_bit(bit % 8);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(standard); i++) {
@@ -151,119 +134,35 @@ static void put_usual_modes(struct writer *writer, uint8_t *base)
 		if (edid_decode_standard(standard[i], 4, &width, &height, &hz) &&
 		    (kms_mode_find_dmt(&mode, width, height, hz, false) ||
 		     kms_mode_find_dmt(&mode, width, height, hz, true)) &&
-		    offer(writer, &mode))
+		    edid_offer(writer, &mode))
 			slot = mempcpy(slot, standard[i], 2);
 	}
 }
 
-static void put_base(struct writer *writer, uint8_t *base, uint32_t serial)
+static void put_base(struct edid_writer *writer, uint8_t *base, uint32_t serial)
 {
 	static const uint8_t srgb[] = { 0xee, 0x91, 0xa3, 0x54, 0x4c, 0x99, 0x26, 0x0f, 0x50, 0x54 };
 	const struct drm_mode_modeinfo first = stand_in(writer);
 	uint8_t *descriptors = base + EDID_DESCRIPTORS;
 
 	memcpy(base, EDID_HEADER, sizeof(EDID_HEADER) - 1);
-	put_le(base + EDID_VENDOR, __builtin_bswap16(edid_vendor_code(VENDOR)), 2);
-	put_le(base + EDID_PRODUCT, 1, 2);
-	put_le(base + EDID_SERIAL, serial, 4);
-	base[EDID_YEAR] = YEAR - 1990;
+	edid_put(base + EDID_VENDOR, __builtin_bswap16(edid_vendor_code(EDID_OUR_VENDOR)), 2);
+	edid_put(base + EDID_PRODUCT, 1, 2);
+	edid_put(base + EDID_SERIAL, serial, 4);
+	base[EDID_YEAR] = EDID_OUR_YEAR - 1990;
 	base[EDID_VERSION] = 1;
 	base[EDID_REVISION] = 4;
 	base[EDID_INPUT] = EDID_INPUT_DIGITAL | 0x30; /* 10 bits */
-	base[EDID_WIDTH_CM] = (uint8_t)((writer->width_mm + 5) / 10);
-	base[EDID_HEIGHT_CM] = (uint8_t)((writer->height_mm + 5) / 10);
 	base[EDID_GAMMA] = 220 - 100;
-	base[EDID_FEATURES] = EDID_FEATURE_SRGB | (fits_detailed(writer->best) ? EDID_FEATURE_PREFERRED : 0) |
+	base[EDID_FEATURES] = EDID_FEATURE_SRGB |
+			      (edid_fits_detailed(writer->best) ? EDID_FEATURE_PREFERRED : 0) |
 			      (writer->vrr_max_hz ? EDID_FEATURE_CONTINUOUS : 0);
 	memcpy(base + EDID_CHROMATICITY, srgb, sizeof(srgb));
 	put_usual_modes(writer, base);
-	put_detailed(writer, descriptors, &first);
-	put_text(descriptors + EDID_DESCRIPTOR, EDID_NAME, MODEL);
+	edid_put_detailed(writer, descriptors, &first);
+	put_text(descriptors + EDID_DESCRIPTOR, EDID_NAME, EDID_OUR_MODEL);
 	descriptors[2 * EDID_DESCRIPTOR + 3] = EDID_DUMMY;
 	descriptors[3 * EDID_DESCRIPTOR + 3] = EDID_DUMMY;
-}
-
-static bool put_cta(struct writer *writer, uint8_t *block)
-{
-	/* 2160p at 60 and 30 Hz, 1080p at 60 and 30 Hz, 720p, and 640x480, which the standard demands. */
-	static const uint8_t vics[] = { 97, 95, 16, 34, 4, 1 };
-	static const uint8_t colour[] = {
-		CTA_EXTENDED << 5 | 2,
-		CTA_VIDEO_CAPABILITY,
-		0x4a, /* either RGB range; no overscan */
-		CTA_EXTENDED << 5 | 3,
-		CTA_COLORIMETRY,
-		0x80,
-		0x20, /* BT.2020 RGB; sRGB by default */
-		CTA_EXTENDED << 5 | 6,
-		CTA_HDR_STATIC,
-		0x0d,
-		0x01, /* SDR, PQ and HLG; metadata of type 1 */
-		115,
-		96,
-		23, /* about 600 cd/m2 at the peak, 400 on average, 0.05 in black */
-	};
-	struct drm_mode_modeinfo mode;
-	uint8_t *end = block + 5;
-
-	if (!kms_mode_vic(&mode, 1) || !offer(writer, &mode))
-		return false;
-	for (size_t i = 0; i < ARRAY_SIZE(vics); i++)
-		if (kms_mode_vic(&mode, vics[i]) && offer(writer, &mode))
-			*end++ = vics[i];
-	block[4] = (uint8_t)(CTA_VIDEO << 5 | (end - block - 5));
-	end = mempcpy(end, colour, sizeof(colour));
-	block[0] = EDID_CTA;
-	block[1] = 3;
-	block[2] = (uint8_t)(end - block);
-	block[3] = 0x80; /* no overscan */
-
-	/* The sizes between 1080p and 2160p that no code names, and a fast monitor's own size at 60 Hz. */
-	const uint32_t sizes[][2] = { { writer->best->hdisplay, writer->best->vdisplay }, { 2560, 1440 } };
-	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
-		if (i > 0 && sizes[i][0] == sizes[0][0] && sizes[i][1] == sizes[0][1])
-			continue;
-		if (kms_mode_make(&mode, sizes[i][0], sizes[i][1], 60, NULL) == 0 && fits_detailed(&mode) &&
-		    fits_detailed(writer->best) && kms_mode_match_vic(&mode, 0) == 0 &&
-		    !kms_mode_equal(&mode, writer->best) && offer(writer, &mode)) {
-			put_detailed(writer, end, &mode);
-			end += EDID_DESCRIPTOR;
-		}
-	}
-	return true;
-}
-
-static void put_displayid_axis(uint8_t *bytes, uint32_t active, uint32_t sync_start, uint32_t sync_end,
-			       uint32_t total, bool positive)
-{
-	put_le(bytes, active - 1, 2);
-	put_le(bytes + 2, total - active - 1, 2);
-	put_le(bytes + 4, (sync_start - active - 1) | (positive ? 0x8000 : 0), 2);
-	put_le(bytes + 6, sync_end - sync_start - 1, 2);
-}
-
-static void put_displayid(struct writer *writer, uint8_t *block)
-{
-	const struct drm_mode_modeinfo *mode = writer->best;
-	const bool fine_clock = mode->clock % 10 != 0;
-	const uint8_t head[] = { EDID_DISPLAYID,
-				 fine_clock ? 0x20 : 0x13,
-				 3 + DISPLAYID_TIMING,
-				 3,
-				 0,
-				 fine_clock ? DISPLAYID_TIMING_7 : DISPLAYID_TIMING_1,
-				 0,
-				 DISPLAYID_TIMING };
-	uint8_t *timing = mempcpy(block, head, sizeof(head));
-
-	put_le(timing, (fine_clock ? mode->clock : mode->clock / 10) - 1, 3);
-	timing[3] = 0x88; /* preferred; square pixels */
-	put_displayid_axis(timing + 4, mode->hdisplay, mode->hsync_start, mode->hsync_end, mode->htotal,
-			   mode->flags & DRM_MODE_FLAG_PHSYNC);
-	put_displayid_axis(timing + 12, mode->vdisplay, mode->vsync_start, mode->vsync_end, mode->vtotal,
-			   mode->flags & DRM_MODE_FLAG_PVSYNC);
-	timing[DISPLAYID_TIMING] = edid_checksum(block + 1, sizeof(head) - 1 + DISPLAYID_TIMING);
-	widen_range(writer, mode);
 }
 
 static int check_request(const struct drm_mode_modeinfo *mode, uint32_t vrr_min_hz, uint32_t vrr_max_hz,
@@ -273,11 +172,14 @@ static int check_request(const struct drm_mode_modeinfo *mode, uint32_t vrr_min_
 
 	if (ret < 0)
 		return ret;
+	if (mode->clock > MAX_DISPLAYID_CLOCK_KHZ)
+		return refuse(why, EINVAL,
+			      "the mode needs a pixel clock of %u kHz, and an EDID can hold at most %u",
+			      mode->clock, MAX_DISPLAYID_CLOCK_KHZ);
 	if (mode->flags & (DRM_MODE_FLAG_INTERLACE | DRM_MODE_FLAG_DBLSCAN) || mode->vscan > 1 ||
 	    mode->hdisplay > KMS_MODE_MAX_SIZE || mode->vdisplay > KMS_MODE_MAX_SIZE ||
-	    mode->clock > MAX_DISPLAYID_CLOCK_KHZ || mode->hsync_start == mode->hdisplay ||
-	    mode->hsync_end == mode->hsync_start || mode->vsync_start == mode->vdisplay ||
-	    mode->vsync_end == mode->vsync_start)
+	    mode->hsync_start == mode->hdisplay || mode->hsync_end == mode->hsync_start ||
+	    mode->vsync_start == mode->vdisplay || mode->vsync_end == mode->vsync_start)
 		return refuse(why, EINVAL, "no EDID can be made for the mode %ux%u at %u kHz", mode->hdisplay,
 			      mode->vdisplay, mode->clock);
 	if (vrr_max_hz == 0)
@@ -289,6 +191,28 @@ static int check_request(const struct drm_mode_modeinfo *mode, uint32_t vrr_min_
 		return refuse(why, EINVAL, "the rate %u Hz lies outside the VRR range %u-%u",
 			      kms_mode_vrefresh(mode), vrr_min_hz, vrr_max_hz);
 	return 0;
+}
+
+void kms_edid_resize(uint8_t *bytes, uint32_t width_mm, uint32_t height_mm)
+{
+	/* With one side 0, the other would be read as an aspect ratio. */
+	const bool known = width_mm >= 5 && height_mm >= 5;
+	const uint32_t width = known ? (uint32_t)min_u64(width_mm, MAX_MM) : 0;
+	const uint32_t height = known ? (uint32_t)min_u64(height_mm, MAX_MM) : 0;
+
+	bytes[EDID_WIDTH_CM] = (uint8_t)((width + 5) / 10);
+	bytes[EDID_HEIGHT_CM] = (uint8_t)((height + 5) / 10);
+	put_pair(bytes + EDID_DESCRIPTORS + 12, width, height);
+	for (size_t i = 0; i <= bytes[EDID_EXTENSIONS]; i++) {
+		uint8_t *block = bytes + i * KMS_EDID_BLOCK;
+
+		if (block[0] == EDID_CTA)
+			for (uint8_t *d = block + block[2]; edid_u16(d); d += EDID_DESCRIPTOR)
+				put_pair(d + 12, width, height);
+		else if (block[0] == EDID_DISPLAYID)
+			edid_finish_displayid(block, width, height);
+		block[EDID_CHECKSUM] = edid_checksum(block, EDID_CHECKSUM);
+	}
 }
 
 int kms_edid_generate(const struct drm_mode_modeinfo *mode, uint32_t serial, uint32_t vrr_min_hz,
@@ -305,21 +229,20 @@ int kms_edid_generate(const struct drm_mode_modeinfo *mode, uint32_t serial, uin
 	kms_mode_label(&best);
 
 	const double pitch = fmin(MM_PER_PIXEL, MAX_MM / fmax(best.hdisplay, best.vdisplay));
-	struct writer writer = {
+	struct edid_writer writer = {
 		.best = &best,
 		.vrr_min_hz = vrr_max_hz ? vrr_min_hz : 0,
 		.vrr_max_hz = vrr_max_hz,
-		.width_mm = (uint32_t)fmax(round(best.hdisplay * pitch), 10),
-		.height_mm = (uint32_t)fmax(round(best.vdisplay * pitch), 10),
 		.min_line_khz = UINT32_MAX,
 	};
 	uint8_t *end = base + KMS_EDID_BLOCK;
 
 	put_base(&writer, base, serial);
-	if (put_cta(&writer, end))
+	if (edid_put_cta(&writer, end))
 		end += KMS_EDID_BLOCK;
-	if (!fits_detailed(&best) || best.hdisplay < EDID_MIN_ACTIVE || best.vdisplay < EDID_MIN_ACTIVE) {
-		put_displayid(&writer, end);
+	if (!edid_fits_detailed(&best) || best.hdisplay < EDID_MIN_ACTIVE ||
+	    best.vdisplay < EDID_MIN_ACTIVE) {
+		edid_put_displayid(&writer, end, base);
 		end += KMS_EDID_BLOCK;
 	}
 	if (vrr_max_hz)
@@ -328,7 +251,8 @@ int kms_edid_generate(const struct drm_mode_modeinfo *mode, uint32_t serial, uin
 	*bytes = base;
 	*size = (size_t)(end - base);
 	base[EDID_EXTENSIONS] = (uint8_t)(*size / KMS_EDID_BLOCK - 1);
-	for (uint8_t *block = base; block < end; block += KMS_EDID_BLOCK)
-		block[EDID_CHECKSUM] = edid_checksum(block, EDID_CHECKSUM);
+	/* This also sets the checksums. */
+	kms_edid_resize(base, (uint32_t)fmax(round(best.hdisplay * pitch), 10),
+			(uint32_t)fmax(round(best.vdisplay * pitch), 10));
 	return 0;
 }

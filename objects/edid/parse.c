@@ -105,6 +105,21 @@ static void read_identity(struct edid_reader *reader)
 		edid_descriptor_text(name, edid->name);
 }
 
+/* edid->bpc holds what an HDMI block said. EDID 1.4 has a field of its own, which counts even when empty. */
+static void read_depth(struct edid_reader *reader)
+{
+	const uint8_t input = reader->base[EDID_INPUT];
+	const uint32_t code = input >> 4 & 7u;
+	const bool is_flat_panel = input & 1;
+
+	if (reader->forced_bpc)
+		reader->edid->bpc = reader->forced_bpc;
+	else if (reader->modern && reader->revision >= 4)
+		reader->edid->bpc = code >= 1 && code <= 6 ? 4 + 2 * code : 0;
+	else if (reader->modern && reader->edid->bpc == 0 && is_flat_panel)
+		reader->edid->bpc = 8;
+}
+
 static int read_blocks(struct kms_edid *edid, struct kms_refusal *why)
 {
 	struct edid_reader reader = {
@@ -116,7 +131,7 @@ static int read_blocks(struct kms_edid *edid, struct kms_refusal *why)
 	};
 
 	find_descriptors(&reader);
-	reader.quirks = edid_find_quirks(&reader);
+	edid_find_quirks(&reader);
 	read_identity(&reader);
 	edid_read_vrr_range(&reader);
 
@@ -130,6 +145,7 @@ static int read_blocks(struct kms_edid *edid, struct kms_refusal *why)
 	if (reader.quirks & (QUIRK_PREFER_LARGE_60 | QUIRK_PREFER_LARGE_75))
 		prefer_large(&edid->modes, reader.quirks & QUIRK_PREFER_LARGE_75 ? 75 : 60);
 	sift_modes(&reader);
+	read_depth(&reader);
 	return reader.out_of_memory ? refuse_no_memory(why) : 0;
 }
 

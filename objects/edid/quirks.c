@@ -41,6 +41,15 @@ static const struct quirk {
 	{ "VLV", 0x91b0, 0x91bf, QUIRK_NON_DESKTOP, NULL },
 };
 
+static const struct {
+	char vendor[4];
+	uint16_t product, bpc;
+} depths[] = {
+	{ "AEO", 0x0000, 6 }, { "BOE", 0x0771, 6 },  { "BOE", 0x078b, 6 },  { "CPT", 0x17df, 6 },
+	{ "SDC", 0x3652, 6 }, { "SDC", 0x4852, 6 },  { "BNQ", 0x78d6, 8 },  { "ETR", 0x3648, 8 },
+	{ "SEC", 0xd033, 8 }, { "LGD", 0x02fc, 10 }, { "SNY", 0x2541, 12 },
+};
+
 static bool has_text(const struct edid_reader *reader, enum edid_descriptor type, const char *wanted)
 {
 	const uint8_t *descriptor;
@@ -54,7 +63,7 @@ static bool has_text(const struct edid_reader *reader, enum edid_descriptor type
 	return false;
 }
 
-uint32_t edid_find_quirks(const struct edid_reader *reader)
+void edid_find_quirks(struct edid_reader *reader)
 {
 	const uint16_t vendor = __builtin_bswap16(edid_u16(reader->base + EDID_VENDOR));
 	const uint16_t product = edid_u16(reader->base + EDID_PRODUCT);
@@ -65,7 +74,9 @@ uint32_t edid_find_quirks(const struct edid_reader *reader)
 			continue;
 		if (!quirk->model || has_text(reader, EDID_NAME, quirk->model) ||
 		    has_text(reader, EDID_STRING, quirk->model))
-			return quirk->quirks;
+			reader->quirks = quirk->quirks;
 	}
-	return 0;
+	for (size_t i = 0; i < ARRAY_SIZE(depths); i++)
+		if (vendor == edid_vendor_code(depths[i].vendor) && product == depths[i].product)
+			reader->forced_bpc = depths[i].bpc;
 }

@@ -31,6 +31,7 @@ struct edid_reader {
 	uint8_t revision;
 	bool modern; /* digital and at least EDID 1.3: Linux takes no capabilities from other monitors */
 	uint32_t quirks;
+	uint32_t forced_bpc; /* by a quirk */
 	bool out_of_memory;
 
 	/* The 18-byte descriptors of all blocks. */
@@ -56,7 +57,7 @@ const uint8_t *edid_next_descriptor(const struct edid_reader *reader, enum edid_
 				    size_t *position);
 /* The text of a descriptor, without its padding. */
 void edid_descriptor_text(const uint8_t *descriptor, char text[EDID_TEXT + 1]);
-uint32_t edid_find_quirks(const struct edid_reader *reader);
+void edid_find_quirks(struct edid_reader *reader);
 
 void edid_add_detailed(struct edid_reader *reader);
 void edid_add_established(struct edid_reader *reader);

@@ -1,0 +1,136 @@
+/* From the options of `run` and `serve` to validated cards. */
+#include "cuse-drm/describe/card.h"
+
+#include <string.h>
+
+#include "cuse-drm/describe/monitor.h"
+
+/* The vendor that emulators use, and a product that none of them has. */
+#define NEUTRAL_VENDOR 0x1234
+#define NEUTRAL_PRODUCT 0xcd00
+
+int describe_new_card(struct describe_cards *cards, struct kms_config **config, struct kms_refusal *why)
+{
+	if (cards->count == DESCRIBE_MAX_CARDS)
+		return refuse(why, EINVAL, "there are more than %d cards", DESCRIBE_MAX_CARDS);
+	*config = kms_config_create();
+	if (!*config)
+		return refuse_no_memory(why);
+	cards->configs[cards->count++] = *config;
+	return 0;
+}
+
+void describe_cards_finish(struct describe_cards *cards)
+{
+	for (size_t i = 0; i < cards->count; i++)
+		if (cards->configs[i])
+			kms_config_destroy(cards->configs[i]);
+	*cards = (struct describe_cards){ 0 };
+}
+
+void describe_set_bus(struct kms_config *config, enum kms_bus bus)
+{
+	struct kms_driver *driver = &config->driver;
+
+	driver->bus = bus;
+	driver->vendor = driver->subsystem_vendor = bus == KMS_BUS_PLATFORM ? 0 : NEUTRAL_VENDOR;
+	driver->product = driver->subsystem_product = bus == KMS_BUS_PLATFORM ? 0 : NEUTRAL_PRODUCT;
+}
+
+/* drm_info does not probe, so a dump from before any compositor ran may know of no monitor at all. */
+static int plug_unprobed(const struct describe_context *context, struct kms_config *config)
+{
+	struct kms_connector_config *unprobed = NULL;
+
+	for (size_t i = 0; i < config->connector_count; i++) {
+		struct kms_connector_config *connector = &config->connectors[i];
+		const struct kms_monitor *monitor = &connector->monitor;
+
+		if (connector->type == DRM_MODE_CONNECTOR_WRITEBACK || monitor->status == KMS_DISCONNECTED)
+			continue;
+		if (monitor->mode_count || monitor->edid)
+			return 0;
+		if (!unprobed || monitor->status < unprobed->monitor.status)
+			unprobed = connector;
+	}
+	if (!unprobed || context->request->output_count)
+		return 0;
+
+	const struct describe_connector_name name = describe_connector_name(unprobed);
+	describe_warn(
+		context->log,
+		"%s: no connector had been probed, so %s gets the default monitor; choose another with --output",
+		describe_short_name(context->request->profile), name.text);
+	return describe_attach(context, config, unprobed, NULL, NULL);
+}
+
+/* Makes the cards of the profile, or the default one. */
+static int make_described(const struct describe_context *context, struct describe_cards *cards)
+{
+	const struct describe_request *request = context->request;
+
+	if (!request->profile && request->profile_card)
+		return refuse(context->why, EINVAL,
+			      "a card can be chosen only from a dump, and there is no --profile");
+
+	int ret = request->profile ? describe_load_profile(context, cards, request->profile, NULL)
+				   : describe_default_card(context, cards);
+	if (ret == 0 && request->profile)
+		ret = plug_unprobed(context, cards->configs[0]);
+	for (size_t i = 0; ret == 0 && request->profile && i < cards->count; i++)
+		describe_explain_card(context->log, cards->configs[i]);
+	return ret < 0 ? ret : describe_apply_outputs(context, cards->configs[0]);
+}
+
+static int add_further_cards(const struct describe_context *context, struct describe_cards *cards)
+{
+	const uint32_t wanted = context->request->cards;
+
+	if (wanted > DESCRIBE_MAX_CARDS)
+		return refuse(context->why, EINVAL, "--cards %u: there can be at most %d", wanted,
+			      DESCRIBE_MAX_CARDS);
+	if (wanted && wanted < cards->count)
+		return refuse(context->why, EINVAL,
+			      "--cards %u: the profile has %zu; choose one with --profile-card", wanted,
+			      cards->count);
+	while (cards->count < wanted) {
+		const int ret = describe_copy_card(cards, cards->configs[0], context->why);
+
+		if (ret < 0)
+			return ret;
+	}
+	return 0;
+}
+
+static int finish_card(const struct describe_context *context, struct kms_config *config)
+{
+	const struct describe_request *request = context->request;
+	const char *name = request->driver_name;
+
+	if (name && (name[0] == '\0' || strlen(name) >= sizeof(config->driver.name)))
+		return refuse(context->why, EINVAL, "--driver-name must have 1 to %zu bytes",
+			      sizeof(config->driver.name) - 1);
+	if (name)
+		snprintf(config->driver.name, sizeof(config->driver.name), "%s", name);
+	config->render_node |= request->render_node;
+	return kms_config_validate(config, context->why);
+}
+
+int describe_cards(struct describe_cards *cards, const struct describe_request *request,
+		   const struct describe_log *log, struct kms_refusal *why)
+{
+	const struct describe_context context = {
+		.request = request, .log = log, .why = why, .may_open = true
+	};
+
+	*cards = (struct describe_cards){ 0 };
+
+	int ret = make_described(&context, cards);
+	if (ret == 0)
+		ret = add_further_cards(&context, cards);
+	for (size_t i = 0; ret == 0 && i < cards->count; i++)
+		ret = finish_card(&context, cards->configs[i]);
+	if (ret < 0)
+		describe_cards_finish(cards);
+	return ret;
+}

@@ -1,0 +1,18 @@
+/* Our own description of a card. It changes a base: another profile, or plain CRTCs with their planes. */
+#pragma once
+
+#include "cuse-drm/describe/node.h"
+
+#define DESCRIPTION_VERSION 1
+
+void description_read(const struct node *root, struct describe_cards *cards);
+
+/* Each reads one key of the root. */
+void description_read_crtcs(const struct node *list, struct kms_config *config);
+void description_read_planes(const struct node *list, struct kms_config *config);
+void description_read_connectors(const struct node *list, struct kms_config *config);
+
+/* Reads the keys "keep_properties" and "properties" of an object. */
+void description_read_properties(const struct node *owner, uint32_t object_type, struct kms_config *config,
+				 struct kms_property_list *list);
+uint64_t description_modifier(const struct node *node);
