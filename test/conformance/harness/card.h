@@ -26,6 +26,15 @@ int raw_ioctl(int fd, unsigned long request, void *argument);
 /* The same where only the result matters: TRY(fd, MODE_GETCRTC, drm_mode_crtc, .crtc_id = 1). */
 #define TRY(fd, name, type, ...) raw_ioctl(fd, DRM_IOCTL_##name, &(struct type){ __VA_ARGS__ })
 
+/* The same for a copy of `good`, named `arg`, after some changes: TRY_WITH(fd, MODE_ADDFB2, good, arg.width =
+ * 0). */
+#define TRY_WITH(fd, name, good, ...)                                                                        \
+	__extension__({                                                                                      \
+		__typeof__(good) arg = good;                                                                 \
+		__VA_ARGS__;                                                                                 \
+		DRM(fd, name, &arg);                                                                         \
+	})
+
 /* The first file is master; those opened while it is, are not. */
 int open_card(void);
 bool is_master(int fd);

@@ -16,6 +16,7 @@
 
 struct outcome *outcome;
 static _Thread_local char current_case[160];
+static _Thread_local struct place last_failure;
 
 __attribute__((format(printf, 3, 4))) static bool verdict(struct place place, bool held, const char *format,
 							  ...)
@@ -27,6 +28,7 @@ __attribute__((format(printf, 3, 4))) static bool verdict(struct place place, bo
 	if (held)
 		return true;
 	outcome->failures++;
+	last_failure = place;
 	FORMAT_INTO(text, format);
 	printf("# %s:%d: %s%s%s %s\n", slash ? slash + 1 : place.file, place.line, current_case,
 	       current_case[0] ? ": " : "", place.code, text);
@@ -90,7 +92,9 @@ void skip(const char *why, ...)
 	_exit(0);
 }
 
-void test_abandon(void)
+void test_abandon(struct place place)
 {
+	if (place.line != last_failure.line || place.file != last_failure.file)
+		check_true(place, false);
 	_exit(0);
 }

@@ -51,7 +51,7 @@ struct place {
 #define MAY_FAIL(error, call, why) check_either(HERE(#call), call, error, why)
 
 /* Ends the test where the rest would make no sense, as in REQUIRE(OK(...)). */
-#define REQUIRE(condition) (CHECK(condition) ? (void)0 : test_abandon())
+#define REQUIRE(condition) ((condition) ? (void)outcome->checks++ : test_abandon(HERE(#condition)))
 
 /* Ends the test as skipped, unless a check has already failed. */
 _Noreturn void skip(const char *why, ...) __attribute__((format(printf, 1, 2)));
@@ -61,7 +61,7 @@ void driver_differs(const char *how, ...) __attribute__((format(printf, 1, 2)));
 void checking(const char *what, ...) __attribute__((format(printf, 1, 2)));
 
 void test_register(struct test test);
-_Noreturn void test_abandon(void);
+_Noreturn void test_abandon(struct place place);
 bool check_true(struct place place, bool condition);
 bool check_equal(struct place place, int64_t actual, int64_t wanted);
 bool check_text(struct place place, const char *actual, const char *wanted);

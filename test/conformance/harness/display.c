@@ -144,6 +144,27 @@ uint32_t wait_vblanks(const struct display *display, uint32_t count)
 	return wait.reply.sequence;
 }
 
+int queue_event(const struct display *display, uint64_t count, uint64_t user_data)
+{
+	return TRY(display->fd, CRTC_QUEUE_SEQUENCE, drm_crtc_queue_sequence, display->crtc,
+		   DRM_CRTC_SEQUENCE_RELATIVE, count, user_data);
+}
+
+void expect_busy(const struct display *display, int (*second)(const struct display *display))
+{
+	int result = 0;
+
+	for (int round = 0; round < 200 && result == 0; round++) {
+		REQUIRE(OK(page_flip(display, display->fb, DRM_MODE_PAGE_FLIP_EVENT, 0)));
+		result = second(display);
+		/* It may pass only where the first has finished. */
+		CHECK(result != 0 || readable(display->fd, 0));
+		read_event(display->fd, DRM_EVENT_FLIP_COMPLETE);
+		OK(commit_value(display->fd, display->crtc, "ACTIVE", 1, 0));
+	}
+	FAILS(EBUSY, result);
+}
+
 void need_overlay(const struct display *display)
 {
 	if (!display->overlay)

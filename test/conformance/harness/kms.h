@@ -106,8 +106,29 @@ int page_flip(const struct display *display, uint32_t fb, uint32_t flags, uint64
 uint32_t vblank_pipe(const struct display *display);
 /* Blocks for `count` vblanks, and gives the counter. */
 uint32_t wait_vblanks(const struct display *display, uint32_t count);
+/* Gives an event at the `count`th vblank from now; 0 gives it at once. */
+int queue_event(const struct display *display, uint64_t count, uint64_t user_data);
+/* Starts a commit that lasts until the next vblank, then `second`, until that meets the first in flight. */
+void expect_busy(const struct display *display, int (*second)(const struct display *display));
 void need_overlay(const struct display *display);
 void need_cursor(const struct display *display);
+
+/* A display whose connector is a writeback one, so that a test can see its pixels; or skips the test. */
+struct display writeback_display(void);
+/* An ARGB8888 framebuffer whose top left quarter has one colour, and the rest another. */
+uint32_t painted_fb(int fd, uint32_t width, uint32_t height, uint32_t corner, uint32_t rest);
+
+struct picture {
+	const uint32_t *pixels;
+	uint32_t stride; /* in pixels */
+};
+
+/* Commits `request`, and gives the frame that follows. */
+struct picture capture(const struct display *display, const struct request *request);
+/* `colour` is 0xRRGGBB; each channel may be off by one. */
+#define CHECK_PIXEL(picture, x, y, colour)                                                                   \
+	check_pixel(HERE("the pixel at " #x ", " #y), picture, x, y, colour)
+void check_pixel(struct place place, struct picture picture, uint32_t x, uint32_t y, uint32_t colour);
 
 /* For the runner: each test finds the properties as they were at the start, and every CRTC off. */
 extern struct request *initial_state;
