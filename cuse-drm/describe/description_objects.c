@@ -5,6 +5,7 @@
 
 #include "cuse-drm/describe/card.h"
 #include "cuse-drm/describe/monitor.h"
+#include "objects/edid.h"
 #include "objects/format.h"
 
 #define MAX_ENTRIES 256
@@ -35,6 +36,7 @@ static const struct field connector_fields[] = {
 	OTHER_FIELD("monitor"),
 	OTHER_FIELD("crtcs"),
 	OTHER_FIELD("dock"),
+	OTHER_FIELD("only_preferred_mode"),
 	FIELD("width_mm", struct kms_connector_config, monitor.width_mm),
 	FIELD("height_mm", struct kms_connector_config, monitor.height_mm),
 	PORT(max_clock_khz),
@@ -265,17 +267,39 @@ static void join_dock(const struct node *dock, struct kms_config *config,
 	property->blob = node_alloc(dock, config, path, property->blob_size, 1);
 }
 
+/* As on a built-in panel, or where the firmware has set the mode. */
+static void keep_preferred_mode(const struct node *node, struct kms_config *config,
+				struct kms_monitor *monitor)
+{
+	struct kms_edid edid = { 0 };
+
+	if (monitor->mode_count == 0 && monitor->edid &&
+	    kms_edid_parse(&edid, monitor->edid, monitor->edid_size, NULL) == 0) {
+		kms_mode_list_tidy(&edid.modes);
+		monitor->modes =
+			node_alloc(node, config, edid.modes.modes, edid.modes.count, sizeof(*monitor->modes));
+		kms_edid_finish(&edid);
+	}
+	if (monitor->modes)
+		monitor->mode_count = 1;
+	else
+		node_fail(node, "the connector has no monitor with a mode");
+}
+
 static void change_connector(const struct node *entry, struct kms_config *config,
 			     struct kms_connector_config *connector)
 {
 	const struct node monitor = node_member(entry, "monitor"), crtcs = node_member(entry, "crtcs");
-	const struct node dock = node_member(entry, "dock");
+	const struct node dock = node_member(entry, "dock"),
+			  fixed = node_member(entry, "only_preferred_mode");
 	const char *spec = monitor.value ? node_string(&monitor) : NULL;
 
 	if (spec && node_ok(entry))
 		node_check(&monitor, describe_attach(entry->document->context, config, connector, spec,
 						     entry->document->path));
 	node_read_fields(entry, connector_fields, connector);
+	if (fixed.value && node_bool(&fixed))
+		keep_preferred_mode(&fixed, config, &connector->monitor);
 	if (crtcs.value)
 		kms_for_each_bit(encoder, connector->possible_encoders)
 			config->encoders[encoder].possible_crtcs = read_crtc_mask(&crtcs, config);
