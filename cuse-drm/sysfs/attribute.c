@@ -94,8 +94,11 @@ static int open_writer(struct sysfs *sysfs, const struct attribute *attribute, c
 		       size_t size, const struct kms_caller *caller, struct kms_refusal *why)
 {
 	struct writer *writer = calloc(1, sizeof(*writer));
-	int fd = writer ? peer_init(&writer->peer, &writer_ops, &sysfs->writers, sysfs->daemon, caller, why)
-			: refuse_no_memory(why);
+
+	if (!writer)
+		return refuse_no_memory(why);
+
+	int fd = peer_init(&writer->peer, &writer_ops, &sysfs->writers, sysfs->daemon, caller, why);
 	struct stat status;
 
 	if (fd < 0) {

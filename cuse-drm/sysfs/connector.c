@@ -142,10 +142,21 @@ static int show_vrr_range(void *object, FILE *out)
 	return 0;
 }
 
+static int show_output_bpc(void *object, FILE *out)
+{
+	const struct kms_connector *connector = object;
+
+	if (connector->status != KMS_CONNECTED)
+		return -ENODEV;
+	fprintf(out, "Maximum: %u\n", connector->edid.bpc);
+	return 0;
+}
+
 static const struct attribute_type debug_attributes[] = {
 	{ .name = "force", .show = show_force, .store = store_force },
 	{ .name = "edid_override", .show = show_override, .store = store_override },
 	{ .name = "vrr_range", .show = show_vrr_range },
+	{ .name = "output_bpc", .show = show_output_bpc },
 	{ 0 },
 };
 

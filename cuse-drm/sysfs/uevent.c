@@ -59,9 +59,11 @@ static const struct peer_ops monitor_ops = {
 int uevent_connect(struct sysfs *sysfs, const struct kms_caller *caller, struct kms_refusal *why)
 {
 	struct monitor *monitor = calloc(1, sizeof(*monitor));
-	int fd = monitor ? peer_init(&monitor->peer, &monitor_ops, &sysfs->monitors, sysfs->daemon, caller,
-				     why)
-			 : refuse_no_memory(why);
+
+	if (!monitor)
+		return refuse_no_memory(why);
+
+	int fd = peer_init(&monitor->peer, &monitor_ops, &sysfs->monitors, sysfs->daemon, caller, why);
 
 	if (fd < 0)
 		free(monitor);

@@ -49,6 +49,33 @@ test_several_cards() {
 	assert_equal "$(grep -c '"/dev/dri/card' <(tr -d '\134' <info))" 3 "the number of cards in drm_info"
 }
 
+# describe_bus BUS: prints what libdrm and udev make of two cards on that bus.
+describe_bus() {
+	require_program drmdevice udevadm
+	echo '{ "driver": { "bus": "'"$1"'", "vendor": 4660, "device": 43981 } }' >card.json
+	cuse-drm run --profile card.json --cards 2 -- sh -ec 'drmdevice; udevadm info --attribute-walk /dev/dri/card0
+		ls /dev/dri/by-path'
+}
+
+test_pci() {
+	describe_bus pci >seen
+	assert_contains seen 'Devices reported 2'
+	assert_contains seen 'bus +ce$'
+	assert_contains seen 'vendor_id +1234$'
+	assert_contains seen 'device_id +abcd$'
+	assert_contains seen 'ATTRS\{boot_vga\}=="1"'
+	assert_contains seen '^pci-0000:cd:00.0-card$'
+}
+
+test_usb() {
+	describe_bus usb >seen
+	assert_contains seen 'Devices reported 2'
+	assert_contains seen 'bus +206$'
+	assert_contains seen 'vendor +1234$'
+	assert_contains seen 'product +abcd$'
+	assert_contains seen 'SUBSYSTEMS=="usb"'
+}
+
 test_udevadm() {
 	require_program udevadm
 	cuse-drm run -- udevadm info /dev/dri/card0 >card

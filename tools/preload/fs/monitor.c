@@ -120,7 +120,7 @@ EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR
 	};
 	ssize_t received = receive(fd, &message, flags);
 
-	if (received >= 0 && message.msg_name)
+	if (received >= 0 && sender_size && message.msg_name)
 		*sender_size = message.msg_namelen;
 	return received;
 }
