@@ -1,0 +1,25 @@
+/* A card with one monitor, a clock that stands still, and a master's file behind an exchange. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+/* cmocka needs those first. */
+#include <cmocka.h>
+
+#include "objects/device.h"
+#include "test/cuse/kernel.h"
+
+struct rig {
+	struct kms_clock clock;
+	struct kms_device *device;
+	struct kms_file *opened;
+	struct kernel_file file;
+	struct process process;
+	struct ioctl_tap tap;
+	unsigned calls_seen; /* by the tap's `after` */
+};
+
+struct rig *rig_create(void);
+void rig_destroy(struct rig *rig);

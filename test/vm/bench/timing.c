@@ -1,0 +1,73 @@
+/* Times equal calls on the card and on /dev/cuse-echo, in turns, and prints the medians. */
+#include "test/conformance/harness/kms.h"
+
+#define BATCHES 41
+#define CALLS_PER_BATCH 50
+#define PLANES 4
+
+static int by_value(const void *left, const void *right)
+{
+	const double *a = left, *b = right;
+
+	return (*a > *b) - (*a < *b);
+}
+
+static double batch_us(int fd, unsigned long request, void *argument)
+{
+	const int64_t start = now_ns();
+	int result = 0;
+
+	for (int i = 0; i < CALLS_PER_BATCH && result == 0; i++)
+		result = raw_ioctl(fd, request, argument);
+
+	const int64_t end = now_ns();
+
+	REQUIRE(OK(result));
+	return (double)(end - start) / 1000 / CALLS_PER_BATCH;
+}
+
+static void compare(const char *name, int card, unsigned long request, void *argument)
+{
+	const int fds[] = { card, open("/dev/cuse-echo", O_RDWR) };
+	double times[2][BATCHES];
+
+	for (size_t batch = 0; batch < BATCHES; batch++)
+		for (size_t i = 0; i < 2; i++)
+			times[i][batch] = batch_us(fds[i], request, argument);
+	for (size_t i = 0; i < 2; i++)
+		qsort(times[i], BATCHES, sizeof(double), by_value);
+	printf("%s\t%.1f\t%.1f\tus\n", name, times[0][BATCHES / 2], times[1][BATCHES / 2]);
+}
+
+TEST(get_cap)
+{
+	compare("GET_CAP through CUSE", open_card(), DRM_IOCTL_GET_CAP,
+		&(struct drm_get_cap){ .capability = DRM_CAP_DUMB_BUFFER });
+}
+
+TEST(test_only_commit)
+{
+	const struct display display = lit_display();
+	const struct ids planes = get_resources(display.fd).planes;
+	const uint32_t small_fb = create_fb(display.fd, 64, 64, DRM_FORMAT_ARGB8888);
+	struct request request = { .fd = display.fd };
+	uint32_t objects[PLANES], counts[PLANES], count = 0;
+
+	for (uint32_t i = 0; i < planes.count && count < PLANES; i++) {
+		const uint32_t plane = planes.id[i], before = request.count;
+
+		if (plane == display.primary)
+			request_plane(&request, plane, display.crtc, display.fb, display.width,
+				      display.height);
+		else if (get_plane(display.fd, plane).possible_crtcs & (1u << display.pipe))
+			request_plane(&request, plane, display.crtc, small_fb, 64, 64);
+		else
+			continue;
+		objects[count] = plane;
+		counts[count++] = request.count - before;
+	}
+	REQUIRE(CHECK_EQ(count, PLANES));
+	compare("TEST_ONLY commit of 4 planes through CUSE", display.fd, DRM_IOCTL_MODE_ATOMIC,
+		&(struct drm_mode_atomic){ DRM_MODE_ATOMIC_TEST_ONLY, count, PTR(objects), PTR(counts),
+					   PTR(request.properties), PTR(request.values), 0, 0 });
+}

@@ -1,0 +1,43 @@
+#!/bin/bash
+# The tests that boot the VM, each of them once.
+# shellcheck source=test/lib.sh
+. "$(dirname "$0")/../lib.sh"
+vm=$source_dir/test/vm
+
+require_vm() {
+	PATH=$PATH:/usr/sbin:/sbin require_program qemu-system-x86_64 cpio apt-get dpkg-deb modprobe xz "$@"
+	require_program "$build_dir/test/vm/vm-client32"
+}
+
+test_cuse() {
+	require_vm modetest kmscube udevadm
+	"$vm/boot" --output . "$vm/cuse.sh"
+
+	assert_status 0 cuse-drm run --output HDMI-A-1:640x480 --screenshot socket.png --hold-stdin -- \
+		env GALLIUM_DRIVER=softpipe kmscube -c 2
+	assert_same_picture cube.png socket.png 1
+}
+
+test_conformance() {
+	local bits
+	require_vm
+	# Some of the suite is skipped without root, which the VM always has. With it, the host is faster.
+	if [ "$(id -u)" = 0 ]; then
+		"$vm/conformance.sh" . socket
+		"$vm/boot" --output . "$vm/conformance.sh" /run/job/output cuse
+	else
+		"$vm/boot" --output . "$vm/conformance.sh" /run/job/output socket cuse
+	fi
+	for bits in 64 32; do
+		diff -u "socket$bits.tap" "cuse$bits.tap" || fail "the doors differ for $bits-bit programs"
+		assert_contains "cuse$bits.tap" '^# [1-9][0-9]* passed, 0 failed'
+		echo "$bits bits, at both doors: $(tail -n 1 "cuse$bits.tap")"
+	done
+}
+
+test_init_refuses_to_run_here() {
+	assert_status 1 "$build_dir/test/vm/vm-init"
+	assert_contains stderr 'only as the first process of the VM'
+}
+
+run_case "$@"
