@@ -20,9 +20,13 @@ TEST(the_program_holds_the_real_node)
 
 TEST(a_large_blob_takes_the_side_channel)
 {
-	static uint8_t bytes[4 * WIRE_CUSE_MAX_BYTES] = { 1, [sizeof(bytes) - 1] = 2 };
+	static uint8_t bytes[4 * WIRE_CUSE_MAX_BYTES];
 	const int fd = open_card();
 	size_t size;
+
+	bytes[0] = 1;
+	bytes[sizeof(bytes) - 1] = 2;
+
 	const void *back = get_blob(fd, create_blob(fd, bytes, sizeof(bytes)), &size);
 
 	CHECK(size == sizeof(bytes) && memcmp(back, bytes, size) == 0);
