@@ -28,7 +28,6 @@ static void log_line(void *data, const char *line)
 static void apply_options(struct kms_config *config, const struct options *options)
 {
 	config->pace = (enum kms_pace)options->clock;
-	config->render_node |= options->render_node;
 	config->quota.limits[KMS_BUFFER_BYTES] = options->limits.buffer_bytes;
 	config->quota.limits[KMS_BLOB_BYTES] = options->limits.blob_bytes;
 	config->quota.limits[KMS_OBJECTS] = options->limits.objects;
@@ -48,6 +47,12 @@ bool daemon_cards_create(struct daemon *daemon)
 		.outputs = options->outputs.items,
 		.output_count = options->outputs.count,
 		.driver_name = options->driver_name,
+		.profile_card = options->profile_card,
+		.keep_identity = options->keep_identity,
+		.render_node = options->render_node,
+		.cards = options->cards,
+		.input_bytes = options->limits.input_bytes,
+		.input_depth = options->limits.input_depth,
 	};
 	const struct describe_log log = { .warn = log_line, .explain = options->explain ? log_line : NULL };
 	struct describe_cards cards = { 0 };

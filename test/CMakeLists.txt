@@ -1,4 +1,5 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+include(support/cases.cmake)
 
 # Each suite is a folder with its own CMakeLists.txt.
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
