@@ -22,10 +22,9 @@ assert_error() {
 # Succeeds if none of the test's processes is left but its own shells.
 no_process_left() {
 	local file
-	for file in $(CLI_TEST_MARK='' grep -lszxF "CLI_TEST_MARK=$scratch" /proc/[0-9]*/environ); do
-		[ -e "$file" ] && return 1
-	done
-	return 0
+	while read -r file; do
+		[ ! -e "$file" ] || return 1
+	done <<<"$(CLI_TEST_MARK='' grep -lszxF "CLI_TEST_MARK=$scratch" /proc/[0-9]*/environ || true)"
 }
 
 assert_nothing_left() {

@@ -1,6 +1,6 @@
 #!/bin/bash
 # How `run` starts a program.
-# shellcheck disable=SC2016 # CMD expands its own variables
+# shellcheck disable=SC2016,SC2119 # CMD expands its own variables, and helpers need no arguments
 # shellcheck source=test/cli/common.sh
 . "$(dirname "$0")/common.sh"
 
