@@ -9,3 +9,26 @@ function(add_conformance_binary name)
 endfunction()
 
 add_conformance_binary(conformance)
+if(TARGET preload32)
+	# test/vm runs this one: not every host can.
+	add_conformance_binary(conformance32 -m32)
+	set_target_properties(conformance32 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endif()
+
+file(GLOB harness CONFIGURE_DEPENDS harness/*.c)
+add_executable(support-probe support/probe.c ${harness})
+target_link_libraries(support-probe PRIVATE Threads::Threads)
+
+function(add_conformance_test name script)
+	add_test(NAME conformance.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+	set_tests_properties(conformance.${name} PROPERTIES LABELS sanitize SKIP_RETURN_CODE 77
+		ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
+endfunction()
+
+file(GLOB groups CONFIGURE_DEPENDS *.c)
+foreach(file ${groups})
+	get_filename_component(group ${file} NAME_WE)
+	add_conformance_test(${group} run.sh ${group})
+endforeach()
+add_conformance_test(as_user run.sh --as-user dispatch framebuffer gem lease master prime process)
+add_conformance_test(support support/check.sh)

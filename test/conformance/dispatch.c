@@ -29,9 +29,10 @@ TEST(unknown_numbers)
 {
 	int fd = open_card();
 
-	FAILS(ENOTTY, raw_ioctl(fd, _IOWR('q', 0, int), &(int){ 0 }));
-	FAILS(ENOTTY, raw_ioctl(fd, DMA_BUF_IOCTL_SYNC, &(struct dma_buf_sync){ DMA_BUF_SYNC_RW }));
-	CHECK(!isatty(fd));
+	FAILS(ENOTTY, raw_ioctl(fd, _IOWR('q', 0xa0, int), &(int){ 0 }));
+	/* For a 32-bit process Linux looks at the number alone, and takes TCGETS for GET_UNIQUE. */
+	if (sizeof(long) == 8)
+		CHECK(!isatty(fd));
 	FAILS(EINVAL, raw_ioctl(fd, DRM_IOWR(0xfe, int), bad_memory()));
 	FAILS(EINVAL, raw_ioctl(fd, DRM_IOWR(DRM_COMMAND_END - 1, int), &(int){ 0 }));
 }

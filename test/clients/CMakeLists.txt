@@ -1,0 +1,11 @@
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS clients.sh)
+file(STRINGS clients.sh cases REGEX "^test_")
+list(TRANSFORM cases REPLACE "^test_([a-z_]+).*" "\\1")
+foreach(case ${cases})
+	foreach(caller root user)
+		add_test(NAME clients.${case}.${caller} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/clients.sh ${case} ${caller})
+		set_tests_properties(clients.${case}.${caller} PROPERTIES SKIP_RETURN_CODE 77
+			ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
+	endforeach()
+	set_tests_properties(clients.${case}.user PROPERTIES LABELS sanitize)
+endforeach()

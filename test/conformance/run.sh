@@ -1,0 +1,21 @@
+#!/bin/bash
+# Usage: run.sh [--as-user] [PATTERN...]
+# Runs conformance tests through the socket door, on a device that has all that they need.
+# shellcheck source=test/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+suite=$build_dir/test/conformance/conformance
+profile=$source_dir/test/conformance/device.json
+caller=()
+if [ "${1:-}" = --as-user ]; then
+	shift
+	caller=(as_user)
+	suite=$(stage "$suite")
+	profile=$(stage "$(dirname "$profile")")/device.json
+fi
+
+"${caller[@]}" cuse-drm run --profile "$profile" -- "$suite" "$@" | tee report
+
+# On this device, a missing feature is a fault.
+grep -v '# SKIP .*root' report >others
+assert_lacks others '# SKIP'

@@ -1,0 +1,14 @@
+#!/bin/bash
+# Holds the tables of docs/support.md against a running device: every column but the last, which is prose.
+# shellcheck source=test/lib.sh
+. "$(dirname "$0")/../../lib.sh"
+
+probe=$build_dir/test/conformance/support-probe
+{
+	cuse-drm run --render-node -- "$probe" --exclude probe.properties
+	cuse-drm run --profile "$source_dir/test/conformance/support/device.json" -- "$probe" probe.properties
+} >report || fail "the probe failed: $(grep -v '^|' report)"
+
+grep '^| `' report | sort >device
+sed -n 's/^\(| `.*|\)[^|]*|$/\1/p' "$source_dir/docs/support.md" | sort >docs
+diff -u docs device || fail "docs/support.md does not describe the device"
