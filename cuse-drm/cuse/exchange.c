@@ -270,6 +270,9 @@ struct cuse_call *cuse_exchange_serve(struct cuse_exchange *exchange, const stru
 void cuse_call_interrupt(struct cuse_call *call)
 {
 	ioctl_call_interrupt(&call->ioctl);
+	/* In Linux, WAIT_VBLANK alone ignores SA_RESTART. */
+	if (call->ioctl.result == -EINTR && call->ioctl.layout->request != DRM_IOCTL_WAIT_VBLANK)
+		call->ioctl.result = -CUSE_ERESTARTSYS;
 	finished(&call->ioctl);
 }
 

@@ -12,6 +12,9 @@
 
 #include "cuse-drm/cuse/ledger.h"
 
+/* As an interrupted call's result, it has the kernel restart the call or give EINTR, as SA_RESTART says. */
+#define CUSE_ERESTARTSYS 512
+
 struct cuse_call;
 struct cuse_exchange;
 

@@ -75,7 +75,7 @@ static void answer(void *handle, int result, const void *bytes, size_t size)
 		memcpy(to, (const uint8_t *)bytes + done, part);
 		done += part;
 	}
-	end(call, result);
+	end(call, result == -CUSE_ERESTARTSYS ? -EINTR : result);
 }
 
 static pid_t process_of(struct cuse_exchange *exchange, pid_t thread)

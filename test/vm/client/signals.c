@@ -1,4 +1,6 @@
 /* Signals in parked calls. These need `--clock manual`, where no wait ends by itself. */
+#include <signal.h>
+
 #include "test/conformance/harness/kms.h"
 
 TEST(a_read_is_interrupted)
@@ -20,6 +22,23 @@ TEST(an_interrupted_wait_can_be_repeated)
 	FAILS(EINTR, DRM(display.fd, WAIT_VBLANK, &wait));
 	CHECK_EQ(wait.request.type & _DRM_VBLANK_RELATIVE, 0);
 	CHECK_EQ(wait.request.sequence, now + 5);
+}
+
+TEST(sa_restart_restarts_a_wait)
+{
+	const int fd = open_card();
+	struct drm_syncobj_create created = { 0 };
+	struct drm_syncobj_wait wait = { .handles = PTR(&created.handle),
+					 .timeout_nsec = INT64_MAX,
+					 .count_handles = 1,
+					 .flags = DRM_SYNCOBJ_WAIT_FLAGS_WAIT_FOR_SUBMIT };
+
+	OK(DRM(fd, SYNCOBJ_CREATE, &created));
+	start_interrupts(0);
+	FAILS(EINTR, DRM(fd, SYNCOBJ_WAIT, &wait));
+	start_interrupts(SA_RESTART);
+	wait.timeout_nsec = now_ns() + 200000000;
+	FAILS(ETIME, DRM(fd, SYNCOBJ_WAIT, &wait));
 }
 
 /* After EINTR, libdrm would commit it a second time. */
