@@ -25,15 +25,5 @@ target_link_options(door-painter-asan PRIVATE -fsanitize=address)
 add_executable(door-timing timing.c)
 target_link_libraries(door-timing PRIVATE PkgConfig::DRM)
 
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS door.sh)
-file(STRINGS door.sh cases REGEX "^test_")
-list(TRANSFORM cases REPLACE "^test_([a-z_]+).*" "\\1")
-foreach(case ${cases})
-	add_test(NAME door.${case} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/door.sh ${case})
-	set_tests_properties(door.${case} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 180
-		ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
-	# These try the library, which is never sanitized, or weigh the daemon, which ASan makes heavy.
-	if(NOT case MATCHES "^(under_|library_|memory_)")
-		set_tests_properties(door.${case} PROPERTIES LABELS sanitize)
-	endif()
-endforeach()
+# The unlabelled ones try the library, which is never sanitized, or weigh the daemon, which ASan makes heavy.
+add_shell_cases(door door.sh LABELS sanitize TIMEOUT 180 UNLABELLED "^(under|library|memory)_")

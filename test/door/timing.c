@@ -192,8 +192,9 @@ int main(void)
 			rows[i].times[round] = microseconds(rows[i].call);
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		qsort(rows[i].times, ROUNDS, sizeof(double), ascending);
-		printf("%-30s %8.2f us %6.2f x\n", rows[i].name, rows[i].times[ROUNDS / 2],
-		       rows[i].times[ROUNDS / 2] / rows[0].times[ROUNDS / 2]);
+		if (i > 0)
+			printf("%s\t%.2f\t%.2f\tus\n", rows[i].name, rows[i].times[ROUNDS / 2],
+			       rows[0].times[ROUNDS / 2]);
 	}
 	return 0;
 }
