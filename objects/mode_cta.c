@@ -179,14 +179,15 @@ bool kms_mode_vic(struct drm_mode_modeinfo *mode, uint32_t vic)
 
 uint32_t kms_mode_twin_clock(const struct drm_mode_modeinfo *mode)
 {
-	const uint64_t clock = mode->clock;
+	/* In 32 bits, as in Linux, which therefore lists an absurdly slow twin of 8K at 120 Hz. */
+	const uint32_t clock = mode->clock;
 
 	if (kms_mode_vrefresh(mode) % 6 != 0)
 		return mode->clock;
 	/* The table has the slower twin of NTSC's formats, and the faster one of all others. */
 	if (mode->vdisplay == 240 || mode->vdisplay == 480)
-		return (uint32_t)((clock * 1001 + 500) / 1000);
-	return (uint32_t)((clock * 1000 + 500) / 1001);
+		return (clock * 1001 + 500) / 1000;
+	return (clock * 1000 + 500) / 1001;
 }
 
 static bool clock_matches(uint32_t a, uint32_t b, uint32_t tolerance_khz)

@@ -24,6 +24,15 @@ static struct kms_axis axis(uint32_t active, uint32_t front, uint32_t sync, uint
 				  (uint16_t)(blank - front - sync) };
 }
 
+/* Unlike the modes of tables, these have no DRM_MODE_TYPE_DRIVER in Linux. */
+static struct drm_mode_modeinfo computed(const struct kms_timing *timing)
+{
+	struct drm_mode_modeinfo mode = kms_mode_from_timing(timing);
+
+	mode.type = 0;
+	return mode;
+}
+
 /* `duty` is the share of a line that is blank, in thousandths of a percent. */
 static uint32_t blank_pixels(uint32_t active, uint32_t duty)
 {
@@ -74,7 +83,7 @@ struct drm_mode_modeinfo kms_mode_cvt(uint32_t width, uint32_t height, uint32_t 
 	}
 	timing.v = axis(height, CVT_V_FRONT, v_sync, v_blank);
 	timing.clock_khz = (uint32_t)((active + h_blank) * UINT64_C(1000000) / line_ns);
-	return kms_mode_from_timing(&timing);
+	return computed(&timing);
 }
 
 struct drm_mode_modeinfo kms_mode_gtf(uint32_t width, uint32_t height, uint32_t hz,
@@ -99,7 +108,7 @@ struct drm_mode_modeinfo kms_mode_gtf(uint32_t width, uint32_t height, uint32_t 
 	const bool is_usual =
 		curve->m == usual.m && curve->c2 == usual.c2 && curve->k == usual.k && curve->j2 == usual.j2;
 
-	return kms_mode_from_timing(&(struct kms_timing){
+	return computed(&(struct kms_timing){
 		.clock_khz = (active + h_blank) * line_hz / 1000,
 		.h = axis(active, h_blank / 2 - h_sync, h_sync, h_blank),
 		.v = axis(height, GTF_V_FRONT, GTF_V_SYNC, GTF_V_FRONT + pause_lines),

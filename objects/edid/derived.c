@@ -98,7 +98,6 @@ static void narrow_to_1366(struct drm_mode_modeinfo *mode)
 	mode->hdisplay = 1366;
 	mode->hsync_start--;
 	mode->hsync_end--;
-	kms_mode_label(mode);
 }
 
 static bool is_listed(const struct edid_reader *reader, uint32_t width, uint32_t height, uint32_t hz)
@@ -145,7 +144,7 @@ static void add_standard(struct edid_reader *reader, const struct formulas *form
 
 	if (means_1366) {
 		mode = kms_mode_cvt(width, height, hz, false);
-		narrow_to_1366(&mode);
+		narrow_to_1366(&mode); /* Linux leaves its name at "1360x768" */
 	} else if (!(formulas->reduced && kms_mode_find_dmt(&mode, width, height, hz, true)) &&
 		   !kms_mode_find_dmt(&mode, width, height, hz, false)) {
 		if (formulas->formula == EDID_LIMITS_ONLY)
@@ -233,8 +232,10 @@ static void infer_from_range(struct edid_reader *reader, const struct formulas *
 		return;
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
 		mode = compute(formulas, d[10], sizes[i][0], sizes[i][1], 60, formulas->reduced);
-		if (mode.hdisplay == 1368)
+		if (mode.hdisplay == 1368) {
 			narrow_to_1366(&mode);
+			kms_mode_label(&mode);
+		}
 		infer(reader, formulas, &range, &mode);
 	}
 }

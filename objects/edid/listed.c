@@ -54,6 +54,7 @@ static bool decode_detailed(const uint8_t *d, uint32_t quirks, struct drm_mode_m
 		return false;
 	if (quirks & QUIRK_REDUCED_BLANKING) {
 		*mode = kms_mode_cvt((uint32_t)width, (uint32_t)height, 60, true);
+		mode->type = DRM_MODE_TYPE_DRIVER;
 		return true;
 	}
 

@@ -1,0 +1,203 @@
+#!/bin/bash
+# Profiles on a running device, as drm_info and modetest see them.
+# shellcheck source=test/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+require_program drm_info jq modetest
+
+# dump OPTION...
+dump() {
+	cuse-drm run "$@" -- drm_info -j
+}
+
+# jq computes in doubles, which cannot tell modifiers apart, so long numbers become strings first.
+hardware() {
+	sed -E 's/: ([0-9]{16,})/: "\1"/' "$1" | jq -f "$source_dir/test/profiles/hardware.jq"
+}
+
+# assert_imitates FILE [ORIGINAL]
+assert_imitates() {
+	dump --profile "$1" >imitation.json
+	hardware "${2:-$1}" >wanted
+	hardware imitation.json >found
+	diff wanted found || fail "the imitation of $1 differs"
+}
+
+# assert_lights PROFILE: modetest shows its colours on the first monitor, in the preferred mode.
+assert_lights() {
+	local id size
+	read -r id size < <(dump --profile "$1" |
+		jq -r 'first(.[].connectors[] | select(.status == 1)) | "\(.id) \(.modes[0].name)"')
+	rm -f lit.png
+	cuse-drm run --profile "$1" --stop-after 3 --timeout 60 --screenshot lit.png -- \
+		modetest -M cuse-drm -s "$id:$size"
+	assert_size lit.png "$size"
+	assert_pixel lit.png 10 10 c0c0c0
+}
+
+# assert_query FILE FILTER WANTED
+assert_query() {
+	assert_equal "$(jq -c "$2" "$1")" "$3" "$2"
+}
+
+builtin_profiles() {
+	cuse-drm profiles | cut -d' ' -f1
+}
+
+test_real_drivers_are_imitated() {
+	require_shared reference
+	local file
+	for file in "$shared_dir"/reference/*.json; do
+		assert_imitates "$file"
+		assert_lights "$file"
+	done
+}
+
+test_builtin_profiles_light_up() {
+	local name
+	assert_equal "$(builtin_profiles | xargs)" "board desktop firmware laptop legacy vm" "the list of profiles"
+	for name in $(builtin_profiles); do
+		assert_lights "$name"
+	done
+}
+
+test_our_own_dumps_are_imitated() {
+	local name
+	dump >default.json
+	assert_imitates default.json
+	for name in $(builtin_profiles); do
+		dump --profile "$name" >"$name.json"
+		assert_imitates "$name.json"
+	done
+}
+
+test_builtin_profiles_are_as_advertised() {
+	dump --profile laptop >card.json
+	assert_query card.json '[.[].connectors[].properties.PATH.data // empty | .[:7]]' '["mst:1-1","mst:1-2"]'
+	dump --profile desktop >card.json
+	assert_query card.json '[.[].connectors[] | .properties.vrr_capable.value]' '[1,0,0,0]'
+	dump --profile board >card.json
+	assert_query card.json '[.[].planes[] | select(.possible_crtcs == 3)] | length' 8
+	dump --profile firmware >card.json
+	assert_query card.json '.[] | [.planes, .connectors[0].modes, .planes[0].formats] | map(length)' '[1,1,1]'
+	dump --profile vm >card.json
+	assert_query card.json '.[].driver.caps.ADDFB2_MODIFIERS' 0
+	dump --profile legacy >card.json
+	assert_query card.json '.[].driver.client_caps.ATOMIC' false
+}
+
+test_outputs_shape_the_default_device() {
+	local connectors='[.[].connectors[] | [.type, .status, .modes[0].name]]'
+	dump >card.json
+	assert_query card.json "$connectors" '[[11,1,"1920x1080"],[10,2,null],[18,3,null]]'
+	assert_query card.json '.[] | [.crtcs, .planes] | map(length)' '[2,8]'
+	dump --output eDP-1:1366x768 --output VGA-1:off --output DP-3 >card.json
+	assert_query card.json "$connectors" '[[14,1,"1366x768"],[1,2,null],[10,1,"1920x1080"],[18,3,null]]'
+	assert_query card.json '.[].crtcs | length' 3
+}
+
+test_identity_is_ours_unless_asked() {
+	local identity='.[] | [.driver.name, .device.device_data.vendor]'
+	echo '{ "version": 1, "driver": { "name": "i915", "bus": "pci", "vendor": "0x8086" } }' >intel.json
+	dump --profile intel.json >card.json
+	dump --profile card.json >ours.json
+	assert_query ours.json "$identity" '["cuse-drm",4660]'
+	dump --profile card.json --keep-identity >theirs.json
+	assert_query theirs.json "$identity" '["i915",32902]'
+}
+
+test_vendor_properties_are_stored_and_explained() {
+	cat >vendor.json <<-'JSON'
+		{ "version": 1, "base": "laptop", "connectors": [ { "name": "eDP-1", "properties": {
+			"underscan": { "enum": { "off": 0, "on": 1, "auto": 2 }, "value": 2 },
+			"lanes": { "signed_range": [-4, 4], "value": -2, "immutable": true } } } ] }
+	JSON
+	dump --profile vendor.json >card.json
+	assert_imitates card.json
+	assert_query imitation.json '.[].connectors[0].properties | [.underscan.value, .lanes.value]' '[2,-2]'
+	assert_status 0 cuse-drm run --explain --profile card.json -- true
+	assert_contains stderr 'connector properties that are only stored, not acted on: underscan, lanes$'
+	assert_contains stderr 'laid out linearly: .*0x100000000000002'
+}
+
+test_dumps_are_read_as_people_save_them() {
+	local form
+	dump --profile vm >card.json
+	mkdir forms
+	printf '\xef\xbb\xbf' | cat - card.json >forms/bom
+	sed 's/$/\r/' card.json | iconv -t UTF-16 >forms/windows
+	{
+		printf '%s\n' '$ drm_info -j' 'drmModeGetResources: Operation not supported' '```json'
+		cat card.json
+		printf '%s\n' '```' 'Hope this helps!'
+	} >forms/pasted
+	jq -c . card.json >forms/compact
+	jq '.[]' card.json >forms/one-card
+	jq '.[] |= (.future = [1] | .driver.caps.FUTURE = 1 | del(.driver.version.date))' card.json >forms/newer
+	sed 's/18446744073709551615/-1/' card.json >forms/signed
+	for form in forms/*; do
+		assert_imitates "$form" card.json
+	done
+	assert_imitates <(cat card.json) card.json
+}
+
+test_an_old_dump_lacks_keys() {
+	dump --profile legacy | jq '.[] |= del(.fb_size, .driver.kernel, .device.available_nodes, .crtcs[].gamma_size,
+		.driver.caps.SYNCOBJ_TIMELINE, .connectors[].encoder_id)' >old.json
+	assert_lights old.json
+}
+
+test_unprobed_connectors_get_a_monitor() {
+	dump --profile vm | jq '.[].connectors[] |= (.status = 3 | .modes = [] | .properties.EDID.raw_value = 0)' >cold.json
+	assert_status 0 dump --profile cold.json
+	assert_contains stderr 'cold.json: no connector had been probed, so Virtual-1 gets the default monitor'
+	assert_lights cold.json
+}
+
+test_a_dump_may_have_several_cards() {
+	dump --profile vm >first.json
+	dump --profile board --driver-name vc4 >second.json
+	jq -s '{ "/dev/dri/card0": (.[0][] | .crtcs = [] | .connectors = []), "/dev/dri/card1": .[0][],
+		"/dev/dri/card2": .[1][] }' first.json second.json >all.json
+	assert_status 0 dump --profile all.json
+	assert_contains stderr 'card0 .* has no CRTC, and is left out'
+	assert_query stdout 'map(.connectors[0].type) | sort' '[11,15]'
+	assert_status 0 dump --profile all.json --profile-card vc4
+	assert_query stdout 'map(.connectors[0].type)' '[11]'
+	assert_status 125 dump --profile all.json --profile-card card7
+	assert_contains stderr 'no card "card7" .* /dev/dri/card2 \(vc4\)'
+	echo '{ "version": 1, "base": "all.json" }' >on-top.json
+	assert_status 125 dump --profile on-top.json
+	assert_contains stderr 'name one with "base_card"'
+	dump --profile vm --cards 3 >three.json
+	assert_query three.json 'map(.connectors[0].modes[0].name)' '["1280x800","1280x800","1280x800"]'
+}
+
+test_paths_start_at_the_description() {
+	mkdir folder
+	dump --profile vm >folder/card.json
+	"$build_dir/test/edid/edid-tool" make 800x600 >folder/small.edid
+	echo '{ "version": 1, "base": "card.json", "connectors": [ { "name": "Virtual-2", "monitor": "edid=small.edid" } ] }' \
+		>folder/mine.json
+	dump --profile folder/mine.json >mine.json
+	assert_query mine.json '[.[].connectors[].modes[0].name]' '["1280x800","800x600"]'
+}
+
+test_wrong_files_are_explained() {
+	cuse-drm run -- drm_info >text.txt
+	assert_status 125 dump --profile text.txt
+	assert_contains stderr "text.txt: this is drm_info's text form; save the output of 'drm_info -j'"
+	assert_status 125 dump --profile lapotp
+	assert_contains stderr "no file 'lapotp', .* board, desktop, firmware, laptop, legacy, vm"
+	assert_status 125 dump --profile vm --output DP-1:off
+	assert_contains stderr "no such connector; it has Virtual-1, Virtual-2"
+	echo '{ "version": 1, "base": "loop.json" }' >loop.json
+	assert_status 125 dump --profile loop.json
+	assert_contains stderr "loop.json: base: .*does one refer to itself"
+	assert_status 125 dump --profile vm --limit input-bytes=100
+	assert_contains stderr "larger than the limit of 100 bytes"
+	assert_status 125 dump --profile vm --limit input-depth=2
+	assert_contains stderr "nested deeper than the limit of 2"
+}
+
+run_case "$@"
