@@ -11,7 +11,7 @@ enum kms_resource {
 };
 
 struct kms_quota {
-	uint64_t limits[KMS_RESOURCE_COUNT];
+	uint64_t limits[KMS_RESOURCE_COUNT]; /* 0: none */
 };
 
 struct kms_account {
@@ -30,7 +30,10 @@ struct kms_charge {
 struct kms_account *kms_account_create(const struct kms_quota *quota);
 struct kms_account *kms_account_ref(struct kms_account *account);
 void kms_account_unref(struct kms_account *account);
-/* Fails with ENOMEM past the limit. A NULL account stands for the device, which has none. */
+/* Fails with ENOMEM if `amount` more would pass the limit. */
+int kms_account_check(const struct kms_account *account, enum kms_resource resource, uint64_t amount,
+		      struct kms_refusal *why);
+/* The same, and takes it. A NULL account stands for the device, which has no limit. */
 int kms_charge_take(struct kms_charge *charge, struct kms_account *account, enum kms_resource resource,
 		    uint64_t amount, struct kms_refusal *why);
 void kms_charge_refund(struct kms_charge *charge);

@@ -53,7 +53,10 @@ struct kms_property_config {
 	size_t blob_size;
 };
 
-/* In the order that clients see. Those that every Linux driver has are added where they are missing. */
+/*
+ * In the order that clients see. Those that every Linux driver has are added where they are missing. A list
+ * that spells out `type`, `ACTIVE` or `DPMS`, as a dump does, gains only those that no client can do without.
+ */
 struct kms_property_list {
 	struct kms_property_config *items;
 	size_t count;
@@ -175,15 +178,21 @@ struct kms_config {
 	struct kms_allocation *allocations;
 };
 
-/* Our own driver, with every capability and the default quota, but no CRTC, plane or connector yet. */
+/* Our own driver, with every capability but hotspots, and the default quota, but no CRTC, plane or connector yet. */
 struct kms_config *kms_config_create(void);
 void kms_config_destroy(struct kms_config *config);
 /* Memory that lasts as long as `config`: a copy of `content`, or zeroes where that is NULL. */
 void *kms_config_alloc(struct kms_config *config, const void *content, size_t size);
-/* The property of this name in `list`, appended with Linux's definition if absent. NULL when full. */
+/*
+ * The property of this name in `list`, appended with Linux's definition if absent. NULL when full.
+ * Appending moves the list's items.
+ */
 struct kms_property_config *kms_config_property(struct kms_config *config, struct kms_property_list *list,
 						const char *name);
 int kms_config_validate(const struct kms_config *config, struct kms_refusal *why);
+/* The part of that for one connector, which may come later than the card. */
+int kms_config_validate_connector(const struct kms_config *config, const struct kms_connector_config *connector,
+ struct kms_refusal *why);
 
 /* Adds `count` CRTCs, each with a primary plane, `overlays` overlays and a cursor, with all features. */
 int kms_config_add_crtcs(struct kms_config *config, uint32_t count, uint32_t overlays,
@@ -197,5 +206,7 @@ int kms_config_add_connector(struct kms_config *config, uint32_t type, uint32_t 
 
 /* "HDMI-A" for DRM_MODE_CONNECTOR_HDMIA, or NULL. */
 const char *kms_connector_type_name(uint32_t type);
+/* The DRM_MODE_ENCODER_* that usually feeds it. */
+uint32_t kms_connector_encoder_type(uint32_t type);
 /* Splits a name such as "DP-1". */
 int kms_connector_parse_name(const char *name, uint32_t *type, uint32_t *type_id, struct kms_refusal *why);

@@ -32,7 +32,7 @@ struct kms_margins {
 	uint32_t left, right, top, bottom;
 };
 
-/* Holds references to its blob and its framebuffer. */
+/* Holds references to its blobs. */
 struct kms_connector_state {
 	struct kms_crtc *crtc;
 	struct kms_encoder *encoder;
@@ -42,7 +42,6 @@ struct kms_connector_state {
 	uint32_t select_subconnector, tv_mode, brightness, contrast, flicker_reduction, overscan, saturation,
 		hue;
 	struct kms_blob *hdr_metadata;
-	struct kms_framebuffer *writeback_fb; /* of one commit: a copy of the state starts without it */
 	struct kms_stored stored;
 };
 
@@ -53,6 +52,7 @@ struct kms_connector {
 	struct kms_connector_config config; /* owns what `config.monitor`, the present one, points to */
 	struct kms_connector_state *state;  /* committed */
 	uint32_t dpms;
+	uint64_t fence_context, fence_seqno; /* of its writeback fences */
 	bool removed; /* gone from sysfs; it lingers while a CRTC uses it */
 
 	enum kms_force force;
@@ -60,18 +60,24 @@ struct kms_connector {
 	size_t edid_override_size;
 	uint32_t link_clock_khz; /* what a failed link can still carry; 0: no limit */
 
+	bool stale; /* something has changed that a probe would find */
+
 	/* What the last probe found. */
 	enum kms_status status;
 	struct kms_edid edid; /* zeroed without one */
 	struct kms_mode_list modes;
 	uint32_t width_mm, height_mm;
+	uint32_t tile_group; /* 0: it is no tile */
 };
 
 int kms_encoder_create(struct kms_device *device, const struct kms_encoder_config *config,
 		       struct kms_refusal *why);
 void kms_encoder_destroy(struct kms_encoder *encoder);
 
-/* Copies `config`. On a running device it is announced, as a dock's connector is. */
+/*
+ * Copies `config`. On a running device it is announced, as a dock's connector is. Without possible encoders
+ * it gets the card's MST encoders, or else all.
+ */
 int kms_connector_create(struct kms_device *device, const struct kms_connector_config *config,
 			 struct kms_connector **connector, struct kms_refusal *why);
 void kms_connector_destroy(struct kms_connector *connector);
@@ -82,12 +88,14 @@ void kms_connector_reap(struct kms_device *device);
 /* Finds one that has not been removed. */
 struct kms_connector *kms_connector_named(const struct kms_device *device, const char *name);
 bool kms_connector_is_writeback(const struct kms_connector *connector);
+/* Tells clients that the connector, or one of its properties, has changed. `property` may be NULL. */
+void kms_connector_uevent(struct kms_connector *connector, const char *property);
 /* The CRTC whose picture it shows now, or NULL. */
 struct kms_crtc *kms_connector_shown_crtc(const struct kms_connector *connector);
 
-struct kms_connector_state *kms_connector_state_copy(const struct kms_connector *connector);
-void kms_connector_state_destroy(const struct kms_connector *connector, struct kms_connector_state *state);
-
+/* Gives the connector a copy of `monitor`, and tells nobody. */
+int kms_connector_set_monitor(struct kms_connector *connector, const struct kms_monitor *monitor,
+			      struct kms_refusal *why);
 /* Changes what is on the cable, with Linux's uevent. `monitor` is copied; KMS_DISCONNECTED unplugs. */
 int kms_connector_plug(struct kms_connector *connector, const struct kms_monitor *monitor,
 		       struct kms_refusal *why);

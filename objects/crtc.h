@@ -9,7 +9,7 @@
 struct kms_crtc_state {
 	struct kms_blob *mode_blob; /* NULL: disabled */
 	struct drm_mode_modeinfo mode;
-	uint32_t active, vrr_enabled, filter;
+	uint32_t active, vrr_enabled;
 	struct kms_blob *degamma_lut, *ctm, *gamma_lut;
 	struct kms_stored stored;
 };
@@ -33,14 +33,16 @@ struct kms_crtc {
 	struct kms_vblank vblank;
 	uint16_t *legacy_gamma;	    /* red, green and blue, `gamma_size` each */
 	int32_t cursor_x, cursor_y; /* where the legacy cursor is, shown or not */
+	uint64_t fence_context, fence_seqno; /* of its out-fences */
 	struct kms_crtc_stats stats;
 };
 
+/* After the planes. Like them, it belongs to the device even when it fails. */
 int kms_crtc_create(struct kms_device *device, const struct kms_crtc_config *config, struct kms_refusal *why);
 void kms_crtc_destroy(struct kms_crtc *crtc);
 
-struct kms_crtc_state *kms_crtc_state_copy(const struct kms_crtc *crtc);
-void kms_crtc_state_destroy(const struct kms_crtc *crtc, struct kms_crtc_state *state);
+/* Checks a client's mode, and gives it the form in which it is read back. */
+int kms_crtc_convert_mode(struct drm_mode_modeinfo *mode, struct kms_refusal *why);
 /* Takes the mode in `blob`; NULL disables. */
 int kms_crtc_state_set_mode(const struct kms_crtc *crtc, struct kms_crtc_state *state, struct kms_blob *blob,
 			    struct kms_refusal *why);

@@ -21,7 +21,8 @@ struct kms_uevent {
 struct kms_writeback {
 	struct kms_scanout *scanout;
 	struct kms_image target;
-	struct kms_fence *fence;
+	struct kms_fence *fence; /* may be NULL */
+	struct kms_list link;
 };
 
 /* All are optional. None may change the device, except to hold, watch or take references. */
@@ -51,7 +52,7 @@ struct kms_listener {
 
 /* What is to go wrong with the next flip events. */
 struct kms_event_faults {
-	uint32_t drop, delay; /* how many */
+	uint32_t drop, delay; /* how many; UINT32_MAX never runs out */
 	uint64_t delay_ns;
 };
 
@@ -65,6 +66,7 @@ struct kms_device {
 	struct kms_encoder *encoders[KMS_MAX_ENCODERS];
 	struct kms_plane *planes[KMS_MAX_PLANES];
 	struct kms_connector *connectors[KMS_MAX_CONNECTORS]; /* by index, with gaps */
+	uint64_t connector_mask; /* the indices in use */
 	struct kms_list properties;
 	struct kms_idmap objects;
 
@@ -77,7 +79,9 @@ struct kms_device {
 	struct kms_idmap gems, gem_names;
 
 	struct kms_list commits; /* not yet complete, oldest first */
-	bool advancing, advance_again;
+	uint32_t paused; /* while above 0, no commit starts */
+	bool advance_again;
+	bool running; /* it has been made whole */
 	struct kms_event_faults event_faults;
 	bool unplugged;
 };

@@ -47,6 +47,7 @@ struct kms_file {
 	struct kms_master *master; /* NULL on a render node */
 	bool owns_master, was_master, authenticated;
 	uint32_t magic;
+	bool magic_used;
 
 	struct kms_account *account;
 	struct kms_idmap handles, syncobjs;

@@ -25,6 +25,7 @@ uint32_t kms_format_from_legacy(uint32_t bpp, uint32_t depth);
 struct kms_format_name kms_format_name(uint32_t fourcc);
 uint32_t kms_format_plane_width(const struct kms_format *format, uint32_t plane, uint32_t width);
 uint32_t kms_format_plane_height(const struct kms_format *format, uint32_t plane, uint32_t height);
+/* `width` is that of the whole picture. */
 uint64_t kms_format_min_pitch(const struct kms_format *format, uint32_t plane, uint32_t width);
 /* The formats of the default device's planes, all of which the backend can show. */
 const uint32_t *kms_format_defaults(size_t *count);

@@ -30,6 +30,8 @@ void kms_master_unref(struct kms_master *master);
 /* A new file on the card node joins the current master, or becomes it. */
 int kms_master_open(struct kms_file *file, struct kms_refusal *why);
 void kms_master_close(struct kms_file *file);
+/* Makes `file` the owner of a new master, whose reference it takes over. */
+void kms_master_adopt(struct kms_file *file, struct kms_master *master);
 
 bool kms_file_is_master(const struct kms_file *file);
 int kms_master_set(struct kms_file *file, const struct kms_caller *caller, struct kms_refusal *why);

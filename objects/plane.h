@@ -14,9 +14,7 @@ struct kms_plane_state {
 	uint32_t crtc_w, crtc_h;
 	uint32_t zpos, alpha, blend, rotation, filter, encoding, range;
 	int32_t hotspot_x, hotspot_y;
-	/* These two belong to one commit: a copy of the state starts without them. */
-	struct kms_blob *damage;
-	struct kms_fence *in_fence;
+	struct kms_blob *damage; /* of one commit: a copy of the state starts without it */
 	struct kms_stored stored;
 };
 
@@ -36,6 +34,5 @@ int kms_plane_check_format(const struct kms_plane *plane, const struct kms_frame
 			   struct kms_refusal *why);
 /* Whether any of it falls on a CRTC of this size. */
 bool kms_plane_state_visible(const struct kms_plane_state *state, uint32_t width, uint32_t height);
-
-struct kms_plane_state *kms_plane_state_copy(const struct kms_plane *plane);
-void kms_plane_state_destroy(const struct kms_plane *plane, struct kms_plane_state *state);
+/* The size of its source once rotated, in 16.16. */
+void kms_plane_state_source(const struct kms_plane_state *state, uint32_t *width, uint32_t *height);

@@ -79,6 +79,10 @@ struct kms_scanout {
 	struct kms_layer layers[]; /* bottom first */
 };
 
+/* Takes a reference to each of its memories, and drops them. */
+void kms_image_hold(const struct kms_image *image);
+void kms_image_release(const struct kms_image *image);
+
 struct kms_scanout *kms_scanout_ref(struct kms_scanout *scanout);
 /* Takes NULL. */
 void kms_scanout_unref(struct kms_scanout *scanout);

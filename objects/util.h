@@ -13,15 +13,24 @@
 #define NS_PER_MS UINT64_C(1000000)
 #define NS_PER_S UINT64_C(1000000000)
 
-/* Sets the uint32_t `index` to each set bit of the 32-bit `mask`, lowest first. */
-#define kms_for_each_bit(index, mask)                                                                        \
-	for (uint32_t index##_rest = (mask), (index) = 0;                                                    \
-	     index##_rest && ((index) = (uint32_t)__builtin_ctz(index##_rest), true);                        \
-	     index##_rest &= index##_rest - 1)
+/* Declares `index`, and sets it to each set bit of `mask`, lowest first. */
+#define kms_for_each_bit(index, mask) \
+	for (uint32_t(index) = kms_next_bit(mask, 0); (index) < 64; (index) = kms_next_bit(mask, (index) + 1))
+
+/* The lowest set bit at or above `from`, or 64. */
+static inline uint32_t kms_next_bit(uint64_t mask, uint32_t from)
+{
+	return from < 64 && mask >> from ? from + (uint32_t)__builtin_ctzll(mask >> from) : 64;
+}
 
 static inline uint32_t kms_bit(uint32_t index)
 {
 	return UINT32_C(1) << index;
+}
+
+static inline uint64_t kms_bit64(uint32_t index)
+{
+	return UINT64_C(1) << index;
 }
 
 static inline uint64_t min_u64(uint64_t a, uint64_t b)

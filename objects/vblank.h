@@ -17,6 +17,9 @@ struct kms_vblank {
 	uint64_t epoch, epoch_sequence;
 	double period;	   /* in ns; under VRR, the longest that the monitor allows */
 	double min_period; /* under VRR, the mode's own; otherwise 0 */
+	bool flipping;	   /* a flip waits for refresh `flip_sequence` */
+	uint64_t flip_sequence;
+	bool refreshing; /* the latest refresh is being handled */
 	uint32_t watchers, holds;
 	uint64_t steps; /* asked of the manual clock, and not yet made */
 	struct kms_timer timer;
@@ -53,5 +56,6 @@ void kms_vblank_step(struct kms_crtc *crtc, uint64_t count);
 /* For commits. `vrr_min_hz` is 0 for a fixed rate. */
 void kms_vblank_start(struct kms_crtc *crtc, const struct drm_mode_modeinfo *mode, uint32_t vrr_min_hz);
 void kms_vblank_stop(struct kms_crtc *crtc);
-/* To be called when a flip has begun to wait for a refresh. */
-void kms_vblank_schedule(struct kms_crtc *crtc);
+/* Has the next refresh show and retire the CRTC's oldest flip. */
+void kms_vblank_arm(struct kms_crtc *crtc);
+void kms_vblank_disarm(struct kms_crtc *crtc);

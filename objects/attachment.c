@@ -1,0 +1,193 @@
+/* Properties on objects. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "objects/blob.h"
+#include "objects/connector.h"
+#include "objects/property.h"
+#include "objects/property_class.h"
+#include "objects/state.h"
+
+struct kms_attachment *kms_object_property(const struct kms_object *object, uint32_t property_id)
+{
+	for (size_t i = 0; i < object->property_count; i++)
+		if (object->properties[i].property->base.id == property_id)
+			return &object->properties[i];
+	return NULL;
+}
+
+struct kms_attachment *kms_object_property_named(const struct kms_object *object, const char *name)
+{
+	for (size_t i = 0; i < object->property_count; i++)
+		if (strcmp(object->properties[i].property->name, name) == 0)
+			return &object->properties[i];
+	return NULL;
+}
+
+uint64_t kms_object_value(const struct kms_object *object, const struct kms_attachment *attachment)
+{
+	return kms_state_value(object, kms_state_of(object), attachment);
+}
+
+uint64_t kms_object_value_named(const struct kms_object *object, const char *name, uint64_t otherwise)
+{
+	const struct kms_attachment *attachment = kms_object_property_named(object, name);
+
+	return attachment ? kms_object_value(object, attachment) : otherwise;
+}
+
+static struct kms_attachment *find_fixed(const struct kms_object *object, const char *name)
+{
+	struct kms_attachment *attachment = kms_object_property_named(object, name);
+
+	return attachment && attachment->class ? attachment : NULL;
+}
+
+void kms_object_publish(struct kms_object *object, const char *name, uint64_t value)
+{
+	struct kms_attachment *attachment = find_fixed(object, name);
+
+	if (attachment)
+		attachment->value = value;
+}
+
+static int set_blob(const struct kms_object *object, struct kms_attachment *attachment, const void *data,
+		    size_t size, struct kms_refusal *why)
+{
+	struct kms_blob *old = attachment->blob, *blob = NULL;
+
+	if (old && old->size == size && memcmp(old->data, data, size) == 0)
+		return 0;
+
+	const int error = size ? kms_blob_create(object->device, NULL, data, size, &blob, why) : 0;
+
+	if (error)
+		return error;
+	attachment->blob = blob;
+	attachment->value = blob ? blob->base.id : 0;
+	kms_blob_unref(old);
+	return 0;
+}
+
+int kms_object_publish_blob(struct kms_object *object, const char *name, const void *data, size_t size,
+			    struct kms_refusal *why)
+{
+	struct kms_attachment *attachment = find_fixed(object, name);
+
+	return attachment ? set_blob(object, attachment, data, size, why) : 0;
+}
+
+static const struct kms_property_class *class_named(const struct kms_object *object, const char *name)
+{
+	const bool is_connector = object->type == DRM_MODE_OBJECT_CONNECTOR;
+
+	return kms_property_class_find(object->type,
+				       is_connector ? ((const struct kms_connector *)object)->config.type : 0, name);
+}
+
+/* A driver may narrow a range, or fix a value. If it changes more, it means something else by the name. */
+static bool fits(const struct kms_property_class *class, const struct kms_property_config *definition)
+{
+	const struct kms_property_config *usual = &class->definition;
+
+	return kms_property_type(definition->flags) == kms_property_type(usual->flags) &&
+	       (!usual->object_type || definition->object_type == usual->object_type) &&
+	       (class->storage != KMS_STORE_FIXED || (definition->flags & DRM_MODE_PROP_IMMUTABLE));
+}
+
+static uint64_t initial_value(const struct kms_attachment *attachment, const struct kms_property_config *config)
+{
+	const struct kms_property *property = attachment->property;
+	const struct kms_property_class *class = attachment->class;
+	const uint32_t type = kms_property_type(property->flags);
+
+	if (type == DRM_MODE_PROP_BLOB || type == DRM_MODE_PROP_OBJECT)
+		return 0;
+	if (class && class->presence == KMS_ESSENTIAL)
+		return class->definition.value;
+	if (!class || (config->has_value && class->storage < KMS_STORE_IN_FENCE))
+		return config->value;
+	if (kms_property_allows(property, class->definition.value) || !property->value_count)
+		return class->definition.value;
+	return type == DRM_MODE_PROP_BITMASK ? UINT64_C(1) << property->values[0] : property->values[0];
+}
+
+static int attach(struct kms_object *object, const struct kms_property_config *config, uint32_t *slots,
+		  struct kms_refusal *why)
+{
+	const struct kms_property_class *class = class_named(object, config->name);
+	struct kms_attachment *attachment = &object->properties[object->property_count];
+
+	if (!config->flags && !class)
+		return refuse(why, EINVAL, "Linux has no %s property \"%s\", so it needs a type",
+			      kms_object_type_name(object->type), config->name);
+
+	const struct kms_property_config *definition = config->flags ? config : &class->definition;
+	const bool immutable = definition->flags & DRM_MODE_PROP_IMMUTABLE;
+	const int error = kms_property_intern(object->device, definition, &attachment->property, why);
+
+	if (error)
+		return error;
+	attachment->class = class && fits(class, definition) ? class : NULL;
+	if (!attachment->class && !immutable) {
+		if (*slots == KMS_MAX_STORED)
+			return refuse(why, EINVAL, "one %s can have only %d mutable properties of a vendor's",
+				      kms_object_type_name(object->type), KMS_MAX_STORED);
+		attachment->slot = (*slots)++;
+	}
+	attachment->value = initial_value(attachment, config);
+	object->property_count++;
+	kms_state_reset(object, attachment);
+	if (immutable && kms_property_type(definition->flags) == DRM_MODE_PROP_BLOB && config->blob)
+		return set_blob(object, attachment, config->blob, config->blob_size, why);
+	return 0;
+}
+
+static bool is_listed(const struct kms_property_list *list, const char *name)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (strcmp(list->items[i].name, name) == 0)
+			return true;
+	return false;
+}
+
+/* The least presence of a property that is added to `list`. */
+static enum kms_presence least_added(const struct kms_object *object, const struct kms_property_list *list)
+{
+	for (size_t i = 0; i < list->count; i++) {
+		const struct kms_property_class *class = class_named(object, list->items[i].name);
+
+		if (class && class->presence == KMS_ESSENTIAL && list->items[i].flags)
+			return KMS_ESSENTIAL;
+	}
+	return KMS_USUAL;
+}
+
+static bool is_added(const struct kms_object *object, const struct kms_property_list *list,
+		     const struct kms_property_class *class, enum kms_presence least)
+{
+	return class->object_type == object->type && class->presence >= least &&
+	       (!class->applies || class->applies(object)) && !is_listed(list, class->definition.name);
+}
+
+int kms_object_attach_all(struct kms_object *object, const struct kms_property_list *list,
+			  struct kms_refusal *why)
+{
+	const enum kms_presence least = least_added(object, list);
+	const struct kms_property_class *class;
+	size_t count = list->count;
+	uint32_t slots = 0;
+	int error = 0;
+
+	for (size_t i = 0; (class = kms_property_class_at(i)); i++)
+		count += is_added(object, list, class, least);
+	object->properties = calloc(count + 1, sizeof(*object->properties));
+	if (!object->properties)
+		return refuse_no_memory(why);
+	for (size_t i = 0; !error && (class = kms_property_class_at(i)); i++)
+		if (is_added(object, list, class, least))
+			error = attach(object, &class->definition, &slots, why);
+	for (size_t i = 0; !error && i < list->count; i++)
+		error = attach(object, &list->items[i], &slots, why);
+	return error;
+}
