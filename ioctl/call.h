@@ -5,6 +5,7 @@
 #pragma once
 
 #include "ioctl/layout.h"
+#include "objects/clock.h"
 #include "objects/file.h"
 
 struct ioctl_call;
@@ -118,6 +119,7 @@ struct ioctl_call {
 	bool holds_target;
 	int (*cancel)(struct ioctl_call *call, void *wait);
 	void *wait;
+	struct kms_waiter commit;
 };
 
 enum ioctl_progress ioctl_call_run(struct ioctl_call *call);

@@ -10,11 +10,21 @@
 
 /* Zeroed memory that lasts as long as the call, or NULL. */
 void *ioctl_alloc(struct ioctl_call *call, size_t size);
+/* The caller's bytes where they lie, unaligned, until the handler returns. `size` is not 0. */
+int ioctl_view(struct ioctl_call *call, uint64_t address, uint64_t size, const uint8_t **bytes);
 int ioctl_read(struct ioctl_call *call, uint64_t address, void *to, size_t size);
 /* The same into memory from ioctl_alloc(). `array` points to the pointer. */
 int ioctl_read_array(struct ioctl_call *call, uint64_t address, uint64_t count, size_t element_size,
 		     void *array);
 int ioctl_write(struct ioctl_call *call, uint64_t address, const void *from, size_t size);
+/*
+ * For an array with room for `*count` items, which becomes `total`. The first writes as many as fit; the
+ * second all, or none.
+ */
+int ioctl_write_some(struct ioctl_call *call, uint64_t address, uint32_t *count, const void *items,
+		     size_t total, size_t item_size);
+int ioctl_write_all(struct ioctl_call *call, uint64_t address, uint32_t *count, const void *items,
+		    size_t total, size_t item_size);
 /* EFAULT unless the caller could write there. */
 int ioctl_test_write(struct ioctl_call *call, uint64_t address, size_t size);
 

@@ -81,8 +81,8 @@ static const struct kms_property_class *class_named(const struct kms_object *obj
 {
 	const bool is_connector = object->type == DRM_MODE_OBJECT_CONNECTOR;
 
-	return kms_property_class_find(object->type,
-				       is_connector ? ((const struct kms_connector *)object)->config.type : 0, name);
+	return kms_property_class_find(
+		object->type, is_connector ? ((const struct kms_connector *)object)->config.type : 0, name);
 }
 
 /* A driver may narrow a range, or fix a value. If it changes more, it means something else by the name. */
@@ -95,7 +95,8 @@ static bool fits(const struct kms_property_class *class, const struct kms_proper
 	       (class->storage != KMS_STORE_FIXED || (definition->flags & DRM_MODE_PROP_IMMUTABLE));
 }
 
-static uint64_t initial_value(const struct kms_attachment *attachment, const struct kms_property_config *config)
+static uint64_t initial_value(const struct kms_attachment *attachment,
+			      const struct kms_property_config *config)
 {
 	const struct kms_property *property = attachment->property;
 	const struct kms_property_class *class = attachment->class;

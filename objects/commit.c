@@ -19,13 +19,14 @@ static int check_queue(const struct kms_update *update, const struct kms_crtc *c
 	const struct kms_flip *latest = NULL;
 	size_t count = 0;
 
-	kms_list_for_each (struct kms_flip, flip, &crtc->flips, link) {
+	kms_list_for_each(struct kms_flip, flip, &crtc->flips, link) {
 		latest = flip->commit->timing == KMS_CURSOR ? latest : flip;
 		count++;
 	}
 	if (update->timing == KMS_NONBLOCKING && latest && latest->commit->timing == KMS_NONBLOCKING)
 		return refuse(why, EBUSY, "CRTC %u: the commit before this one %s", crtc->base.id,
-			      latest->commit->fence_count ? "still waits for a fence" : "has not been shown yet");
+			      latest->commit->fence_count ? "still waits for a fence"
+							  : "has not been shown yet");
 	if (update->timing != KMS_CLEAN_UP && count >= MAX_QUEUED_FLIPS)
 		return refuse(why, EBUSY, "CRTC %u has %zu commits waiting", crtc->base.id, count);
 	return 0;
@@ -38,7 +39,7 @@ static uint32_t vrr_min_hz(const struct kms_device *device, uint64_t connectors)
 	const uint32_t usual = 48;
 	uint32_t hz = 0;
 
-	kms_for_each_bit (i, connectors) {
+	kms_for_each_bit(i, connectors) {
 		const struct kms_connector *connector = device->connectors[i];
 
 		if (!kms_object_value_named(&connector->base, "vrr_capable", false))
@@ -80,7 +81,7 @@ static bool add_flip(struct kms_commit *commit, const struct kms_update *update,
 	flip->scanout = kms_update_scanout(update, crtc);
 	if (!flip->scanout)
 		return false;
-	kms_for_each_bit (i, connectors) {
+	kms_for_each_bit(i, connectors) {
 		if (!kms_connector_is_writeback(update->device->connectors[i]))
 			flip->connectors |= kms_bit64(i);
 		if (update->connectors[i].writeback_fb && !add_writeback(flip, &update->connectors[i]))
@@ -129,7 +130,7 @@ static struct kms_commit *create_commit(const struct kms_update *update)
 		return NULL;
 	*commit = (struct kms_commit){ .device = device, .timing = update->timing, .async = update->async };
 	kms_list_init(&commit->waiters);
-	kms_for_each_bit (i, update->crtc_mask)
+	kms_for_each_bit(i, update->crtc_mask)
 		whole = whole && add_flip(commit, update, device->crtcs[i]);
 	for (uint32_t i = 0; whole && i < device->plane_count; i++)
 		whole = add_plane_fences(commit, &update->planes[i]);
@@ -143,7 +144,7 @@ void kms_commit_destroy(struct kms_commit *commit)
 {
 	for (struct kms_flip *flip = commit->flips; flip < commit->flips + commit->flip_count; flip++) {
 		kms_list_remove(&flip->link);
-		kms_list_for_each_safe (struct kms_writeback, job, &flip->writebacks, link)
+		kms_list_for_each_safe(struct kms_writeback, job, &flip->writebacks, link)
 			kms_writeback_complete(job, -ECANCELED);
 		kms_scanout_unref(flip->scanout);
 		kms_fence_unref(flip->out_fence);
@@ -167,9 +168,9 @@ static void swap_connector(struct kms_update *update, struct kms_connector *conn
 		connector->dpms = new->crtc &&new->crtc->state->active ? DRM_MODE_DPMS_ON : DRM_MODE_DPMS_OFF;
 	/* Protection that is in force outlasts anything but a modeset, or being turned off. */
 	if (old->content_protection == DRM_MODE_CONTENT_PROTECTION_ENABLED && new->content_protection)
-		new->content_protection = modeset || old->hdcp_content_type != new->hdcp_content_type ?
-						  DRM_MODE_CONTENT_PROTECTION_DESIRED :
-						  DRM_MODE_CONTENT_PROTECTION_ENABLED;
+		new->content_protection = modeset || old->hdcp_content_type != new->hdcp_content_type
+						  ? DRM_MODE_CONTENT_PROTECTION_DESIRED
+						  : DRM_MODE_CONTENT_PROTECTION_ENABLED;
 	connector->state = new;
 	update->connectors[connector->index].state = NULL;
 	kms_state_destroy(&connector->base, old);
@@ -189,13 +190,13 @@ static void swap_states(struct kms_update *update)
 			device->planes[i]->state = new;
 		}
 	}
-	kms_for_each_bit (i, update->crtc_mask) {
+	kms_for_each_bit(i, update->crtc_mask) {
 		struct kms_crtc_state *new = update->crtcs[i].state;
 
 		update->crtcs[i].state = device->crtcs[i]->state;
 		device->crtcs[i]->state = new;
 	}
-	kms_for_each_bit (i, update->connector_mask)
+	kms_for_each_bit(i, update->connector_mask)
 		swap_connector(update, device->connectors[i]);
 }
 
@@ -222,7 +223,7 @@ int kms_update_commit(struct kms_update *update, struct kms_waiter *done, struct
 	struct kms_device *device = update->device;
 	int error = kms_update_check(update, why);
 
-	kms_for_each_bit (i, update->crtc_mask)
+	kms_for_each_bit(i, update->crtc_mask)
 		error = error ? error : check_queue(update, device->crtcs[i], why);
 	if (error)
 		return error;

@@ -17,9 +17,10 @@ struct kms_allocation {
 
 struct kms_config *kms_config_create(void)
 {
-	static const struct kms_driver driver = {
-		.name = "cuse-drm", .description = "Virtual display device in userspace", .date = "0", .major = 1
-	};
+	static const struct kms_driver driver = { .name = "cuse-drm",
+						  .description = "Virtual display device in userspace",
+						  .date = "0",
+						  .major = 1 };
 	static const struct kms_caps caps = {
 		.atomic = true,
 		.dumb_buffer = true,
@@ -73,7 +74,8 @@ void *kms_config_alloc(struct kms_config *config, const void *content, size_t si
 static struct kms_property_config *append(struct kms_config *config, struct kms_property_list *list,
 					  const char *const *names, size_t count)
 {
-	struct kms_property_config *items = kms_config_alloc(config, NULL, (list->count + count) * sizeof(*items));
+	struct kms_property_config *items =
+		kms_config_alloc(config, NULL, (list->count + count) * sizeof(*items));
 
 	if (!items)
 		return NULL;
@@ -97,8 +99,9 @@ struct kms_property_config *kms_config_property(struct kms_config *config, struc
 /* The primary plane and the overlays can take each other's places. The cursor stays at `overlays + 1`. */
 static bool add_plane(struct kms_config *config, uint32_t zpos, uint32_t overlays)
 {
-	static const char *const video[] = { "zpos",	       "alpha",		 "pixel blend mode", "rotation",
-					     "SCALING_FILTER", "COLOR_ENCODING", "COLOR_RANGE",	     "FB_DAMAGE_CLIPS" };
+	static const char *const video[] = { "zpos",	    "alpha",	      "pixel blend mode",
+					     "rotation",    "SCALING_FILTER", "COLOR_ENCODING",
+					     "COLOR_RANGE", "FB_DAMAGE_CLIPS" };
 	static const char *const cursor[] = { "zpos", "alpha", "pixel blend mode", "rotation", "SIZE_HINTS" };
 	static const uint32_t cursor_format = DRM_FORMAT_ARGB8888;
 	struct kms_plane_config *plane = &config->planes[config->plane_count++];
@@ -109,14 +112,16 @@ static bool add_plane(struct kms_config *config, uint32_t zpos, uint32_t overlay
 		plane->type = KMS_PLANE_CURSOR;
 		plane->formats = &cursor_format;
 		plane->format_count = 1;
-		plane->limits = (struct kms_plane_limits){ 1, 1, .max_width = CURSOR_SIZE, .max_height = CURSOR_SIZE };
+		plane->limits = (struct kms_plane_limits){ 1, 1, .max_width = CURSOR_SIZE,
+							   .max_height = CURSOR_SIZE };
 	} else {
 		plane->type = zpos ? KMS_PLANE_OVERLAY : KMS_PLANE_PRIMARY;
 		plane->formats = kms_format_defaults(&plane->format_count);
 	}
 
-	struct kms_property_config *first = is_cursor ? append(config, &plane->properties, cursor, ARRAY_SIZE(cursor)) :
-							append(config, &plane->properties, video, ARRAY_SIZE(video));
+	struct kms_property_config *first =
+		is_cursor ? append(config, &plane->properties, cursor, ARRAY_SIZE(cursor))
+			  : append(config, &plane->properties, video, ARRAY_SIZE(video));
 
 	if (!first)
 		return false;
@@ -131,7 +136,8 @@ static bool add_plane(struct kms_config *config, uint32_t zpos, uint32_t overlay
 int kms_config_add_crtcs(struct kms_config *config, uint32_t count, uint32_t overlays,
 			 struct kms_refusal *why)
 {
-	static const char *const colour[] = { "DEGAMMA_LUT", "DEGAMMA_LUT_SIZE", "CTM", "GAMMA_LUT", "GAMMA_LUT_SIZE" };
+	static const char *const colour[] = { "DEGAMMA_LUT", "DEGAMMA_LUT_SIZE", "CTM", "GAMMA_LUT",
+					      "GAMMA_LUT_SIZE" };
 
 	if (count > KMS_MAX_CRTCS - config->crtc_count)
 		return refuse(why, EINVAL, "a card can have only %d CRTCs", KMS_MAX_CRTCS);
@@ -182,7 +188,8 @@ int kms_config_add_connector(struct kms_config *config, uint32_t type, uint32_t 
 			     struct kms_connector_config **connector, struct kms_refusal *why)
 {
 	if (config->connector_count == KMS_MAX_CONNECTORS || config->encoder_count == KMS_MAX_ENCODERS)
-		return refuse(why, EINVAL, "a card can have only %d connectors with an encoder each", KMS_MAX_ENCODERS);
+		return refuse(why, EINVAL, "a card can have only %d connectors with an encoder each",
+			      KMS_MAX_ENCODERS);
 
 	struct kms_connector_config *added = &config->connectors[config->connector_count];
 	const int error = kms_config_init_connector(config, added, type, type_id, why);

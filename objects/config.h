@@ -178,7 +178,8 @@ struct kms_config {
 	struct kms_allocation *allocations;
 };
 
-/* Our own driver, with every capability but hotspots, and the default quota, but no CRTC, plane or connector yet. */
+/* Our own driver, with every capability but hotspots, and the default quota, but no CRTC, plane or connector
+ * yet. */
 struct kms_config *kms_config_create(void);
 void kms_config_destroy(struct kms_config *config);
 /* Memory that lasts as long as `config`: a copy of `content`, or zeroes where that is NULL. */
@@ -191,8 +192,8 @@ struct kms_property_config *kms_config_property(struct kms_config *config, struc
 						const char *name);
 int kms_config_validate(const struct kms_config *config, struct kms_refusal *why);
 /* The part of that for one connector, which may come later than the card. */
-int kms_config_validate_connector(const struct kms_config *config, const struct kms_connector_config *connector,
- struct kms_refusal *why);
+int kms_config_validate_connector(const struct kms_config *config,
+				  const struct kms_connector_config *connector, struct kms_refusal *why);
 
 /* Adds `count` CRTCs, each with a primary plane, `overlays` overlays and a cursor, with all features. */
 int kms_config_add_crtcs(struct kms_config *config, uint32_t count, uint32_t overlays,

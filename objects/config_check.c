@@ -14,21 +14,24 @@ static bool within(uint32_t mask, size_t count)
 	return (uint64_t)mask >> count == 0;
 }
 
-static int check_definition(const struct kms_property_config *property, const char *owner, struct kms_refusal *why)
+static int check_definition(const struct kms_property_config *property, const char *owner,
+			    struct kms_refusal *why)
 {
 	const uint32_t type = kms_property_type(property->flags);
 
 	switch (type) {
 	case DRM_MODE_PROP_RANGE:
 	case DRM_MODE_PROP_SIGNED_RANGE:
-		if (type == DRM_MODE_PROP_RANGE ? property->min > property->max :
-						  (int64_t)property->min > (int64_t)property->max)
-			return refuse(why, EINVAL, "%s: the range of \"%s\" ends before it begins", owner, property->name);
+		if (type == DRM_MODE_PROP_RANGE ? property->min > property->max
+						: (int64_t)property->min > (int64_t)property->max)
+			return refuse(why, EINVAL, "%s: the range of \"%s\" ends before it begins", owner,
+				      property->name);
 		return 0;
 	case DRM_MODE_PROP_BITMASK:
 		for (size_t i = 0; i < property->enum_count; i++)
 			if (property->enums[i].value > 63)
-				return refuse(why, EINVAL, "%s: \"%s\" has a bit above 63", owner, property->name);
+				return refuse(why, EINVAL, "%s: \"%s\" has a bit above 63", owner,
+					      property->name);
 		return 0;
 	case DRM_MODE_PROP_ENUM:
 	case DRM_MODE_PROP_BLOB:
@@ -53,11 +56,13 @@ static int check_properties(const struct kms_property_list *list, uint32_t objec
 
 		for (size_t other = 0; other < i; other++)
 			if (strcmp(list->items[other].name, property->name) == 0)
-				return refuse(why, EINVAL, "%s has the property \"%s\" twice", owner, property->name);
+				return refuse(why, EINVAL, "%s has the property \"%s\" twice", owner,
+					      property->name);
 		if (property->flags)
 			error = check_definition(property, owner, why);
 		else if (!kms_property_is_known(object_type, property->name))
-			return refuse(why, EINVAL, "%s: Linux has no such property as \"%s\", so it needs a type", owner,
+			return refuse(why, EINVAL,
+				      "%s: Linux has no such property as \"%s\", so it needs a type", owner,
 				      property->name);
 	}
 	return error;
@@ -74,12 +79,13 @@ static int check_plane(const struct kms_config *config, size_t index, struct kms
 		return refuse(why, EINVAL, "%s: %u is no type of plane", owner, plane->type);
 	/* Drivers may set more bits than they have CRTCs. */
 	if (!(plane->possible_crtcs & (kms_bit64((uint32_t)config->crtc_count) - 1)))
-		return refuse(why, EINVAL, "%s can be on none of the card's %zu CRTCs", owner, config->crtc_count);
+		return refuse(why, EINVAL, "%s can be on none of the card's %zu CRTCs", owner,
+			      config->crtc_count);
 	if (!plane->format_count)
 		return refuse(why, EINVAL, "%s has no format", owner);
 	if (limits->max_scale > 0 && limits->min_scale > limits->max_scale)
-		return refuse(why, EINVAL, "%s: its least scale, %g, is above its most, %g", owner, limits->min_scale,
-			      limits->max_scale);
+		return refuse(why, EINVAL, "%s: its least scale, %g, is above its most, %g", owner,
+			      limits->min_scale, limits->max_scale);
 	return check_properties(&plane->properties, DRM_MODE_OBJECT_PLANE, owner, why);
 }
 
@@ -91,26 +97,29 @@ static int check_crtc(const struct kms_config *config, size_t index, bool *taken
 	char owner[32];
 
 	snprintf(owner, sizeof(owner), "CRTC %zu", index);
-	while (primary < config->plane_count && (taken[primary] || config->planes[primary].type != KMS_PLANE_PRIMARY ||
-						 !(config->planes[primary].possible_crtcs & kms_bit((uint32_t)index))))
+	while (primary < config->plane_count &&
+	       (taken[primary] || config->planes[primary].type != KMS_PLANE_PRIMARY ||
+		!(config->planes[primary].possible_crtcs & kms_bit((uint32_t)index))))
 		primary++;
 	if (primary == config->plane_count)
 		return refuse(why, EINVAL, "%s has no primary plane of its own", owner);
 	taken[primary] = true;
 	if (crtc->gamma_size > MAX_GAMMA_SIZE)
-		return refuse(why, EINVAL, "%s: a gamma size of %u is above %d", owner, crtc->gamma_size, MAX_GAMMA_SIZE);
+		return refuse(why, EINVAL, "%s: a gamma size of %u is above %d", owner, crtc->gamma_size,
+			      MAX_GAMMA_SIZE);
 	return check_properties(&crtc->properties, DRM_MODE_OBJECT_CRTC, owner, why);
 }
 
-int kms_config_validate_connector(const struct kms_config *config, const struct kms_connector_config *connector,
-				  struct kms_refusal *why)
+int kms_config_validate_connector(const struct kms_config *config,
+				  const struct kms_connector_config *connector, struct kms_refusal *why)
 {
 	const char *type = kms_connector_type_name(connector->type);
 	char owner[48];
 
 	if (!type)
 		return refuse(why, EINVAL, "%u is no type of connector", connector->type);
-	snprintf(owner, sizeof(owner), connector->type_id ? "%s-%u" : "a connector of type %s", type, connector->type_id);
+	snprintf(owner, sizeof(owner), connector->type_id ? "%s-%u" : "a connector of type %s", type,
+		 connector->type_id);
 	if (!within(connector->possible_encoders, config->encoder_count))
 		return refuse(why, EINVAL, "%s: its encoders, %#x, are not all among the card's %zu", owner,
 			      connector->possible_encoders, config->encoder_count);
@@ -146,7 +155,8 @@ int kms_config_validate(const struct kms_config *config, struct kms_refusal *why
 	if (config->min_width > config->max_width || config->min_height > config->max_height ||
 	    config->max_width > MAX_SIDE || config->max_height > MAX_SIDE)
 		return refuse(why, EINVAL, "framebuffers cannot be from %ux%u to %ux%u: a side is at most %d",
-			      config->min_width, config->min_height, config->max_width, config->max_height, MAX_SIDE);
+			      config->min_width, config->min_height, config->max_width, config->max_height,
+			      MAX_SIDE);
 	for (size_t i = 0; !error && i < config->plane_count; i++)
 		error = check_plane(config, i, why);
 	for (size_t i = 0; !error && i < config->crtc_count; i++)

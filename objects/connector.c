@@ -48,15 +48,16 @@ static uint32_t dock_encoders(const struct kms_device *device)
 	return mst ? mst : all;
 }
 
-static int take_name(struct kms_connector *connector, const struct kms_device *device, struct kms_refusal *why)
+static int take_name(struct kms_connector *connector, const struct kms_device *device,
+		     struct kms_refusal *why)
 {
 	struct kms_connector_config *config = &connector->config;
 	const bool any = !config->type_id;
 
 	do {
 		config->type_id += any;
-		snprintf(connector->name, sizeof(connector->name), "%s-%u", kms_connector_type_name(config->type),
-			 config->type_id);
+		snprintf(connector->name, sizeof(connector->name), "%s-%u",
+			 kms_connector_type_name(config->type), config->type_id);
 		if (!kms_connector_named(device, connector->name))
 			return 0;
 	} while (any);
@@ -172,7 +173,7 @@ void kms_connector_remove(struct kms_connector *connector)
 
 void kms_connector_reap(struct kms_device *device)
 {
-	kms_for_each_bit (i, device->connector_mask) {
+	kms_for_each_bit(i, device->connector_mask) {
 		struct kms_connector *connector = device->connectors[i];
 
 		if (connector->removed && !connector->state->crtc && !kms_connector_shown_crtc(connector) &&
@@ -183,7 +184,7 @@ void kms_connector_reap(struct kms_device *device)
 
 struct kms_connector *kms_connector_named(const struct kms_device *device, const char *name)
 {
-	kms_for_each_bit (i, device->connector_mask)
+	kms_for_each_bit(i, device->connector_mask)
 		if (!device->connectors[i]->removed && strcmp(device->connectors[i]->name, name) == 0)
 			return device->connectors[i];
 	return NULL;
@@ -196,7 +197,8 @@ bool kms_connector_is_writeback(const struct kms_connector *connector)
 
 void kms_connector_uevent(struct kms_connector *connector, const char *property)
 {
-	const struct kms_attachment *changed = property ? kms_object_property_named(&connector->base, property) : NULL;
+	const struct kms_attachment *changed =
+		property ? kms_object_property_named(&connector->base, property) : NULL;
 
 	kms_device_uevent(connector->base.device,
 			  (struct kms_uevent){ .connector_id = connector->base.id,

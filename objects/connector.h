@@ -53,7 +53,7 @@ struct kms_connector {
 	struct kms_connector_state *state;  /* committed */
 	uint32_t dpms;
 	uint64_t fence_context, fence_seqno; /* of its writeback fences */
-	bool removed; /* gone from sysfs; it lingers while a CRTC uses it */
+	bool removed;			     /* gone from sysfs; it lingers while a CRTC uses it */
 
 	enum kms_force force;
 	uint8_t *edid_override;

@@ -11,16 +11,26 @@ static const struct {
 	const char *name;
 	uint32_t encoder;
 } types[] = {
-	TYPE(Unknown, "Unknown", NONE),	  TYPE(VGA, "VGA", DAC),
-	TYPE(DVII, "DVI-I", TMDS),	  TYPE(DVID, "DVI-D", TMDS),
-	TYPE(DVIA, "DVI-A", DAC),	  TYPE(Composite, "Composite", TVDAC),
-	TYPE(SVIDEO, "SVIDEO", TVDAC),	  TYPE(LVDS, "LVDS", LVDS),
-	TYPE(Component, "Component", TVDAC), TYPE(9PinDIN, "DIN", TVDAC),
-	TYPE(DisplayPort, "DP", TMDS),	  TYPE(HDMIA, "HDMI-A", TMDS),
-	TYPE(HDMIB, "HDMI-B", TMDS),	  TYPE(TV, "TV", TVDAC),
-	TYPE(eDP, "eDP", TMDS),		  TYPE(VIRTUAL, "Virtual", VIRTUAL),
-	TYPE(DSI, "DSI", DSI),		  TYPE(DPI, "DPI", DPI),
-	TYPE(WRITEBACK, "Writeback", VIRTUAL), TYPE(SPI, "SPI", NONE),
+	TYPE(Unknown, "Unknown", NONE),
+	TYPE(VGA, "VGA", DAC),
+	TYPE(DVII, "DVI-I", TMDS),
+	TYPE(DVID, "DVI-D", TMDS),
+	TYPE(DVIA, "DVI-A", DAC),
+	TYPE(Composite, "Composite", TVDAC),
+	TYPE(SVIDEO, "SVIDEO", TVDAC),
+	TYPE(LVDS, "LVDS", LVDS),
+	TYPE(Component, "Component", TVDAC),
+	TYPE(9PinDIN, "DIN", TVDAC),
+	TYPE(DisplayPort, "DP", TMDS),
+	TYPE(HDMIA, "HDMI-A", TMDS),
+	TYPE(HDMIB, "HDMI-B", TMDS),
+	TYPE(TV, "TV", TVDAC),
+	TYPE(eDP, "eDP", TMDS),
+	TYPE(VIRTUAL, "Virtual", VIRTUAL),
+	TYPE(DSI, "DSI", DSI),
+	TYPE(DPI, "DPI", DPI),
+	TYPE(WRITEBACK, "Writeback", VIRTUAL),
+	TYPE(SPI, "SPI", NONE),
 	TYPE(USB, "USB", NONE),
 };
 
@@ -40,8 +50,10 @@ int kms_connector_parse_name(const char *name, uint32_t *type, uint32_t *type_id
 	const size_t digits = dash ? strspn(dash + 1, "0123456789") : 0;
 
 	if (!digits || digits > 6 || dash[1 + digits] || dash[1] == '0')
-		return refuse(why, EINVAL, "\"%s\" is no connector's name, which is a type and a number from 1, such as DP-1",
-			      name);
+		return refuse(
+			why, EINVAL,
+			"\"%s\" is no connector's name, which is a type and a number from 1, such as DP-1",
+			name);
 
 	const size_t length = (size_t)(dash - name);
 
@@ -54,6 +66,7 @@ int kms_connector_parse_name(const char *name, uint32_t *type, uint32_t *type_id
 		*type_id = (uint32_t)strtoul(dash + 1, NULL, 10);
 		return 0;
 	}
-	return refuse(why, EINVAL, "\"%s\" has no type that Linux knows, such as HDMI-A, DP, eDP, DVI-D, VGA or Virtual",
+	return refuse(why, EINVAL,
+		      "\"%s\" has no type that Linux knows, such as HDMI-A, DP, eDP, DVI-D, VGA or Virtual",
 		      name);
 }

@@ -31,8 +31,8 @@ struct kms_crtc {
 	uint64_t shown_on;		    /* the connectors that show `scanout`, as bits by index */
 	struct kms_list flips;		    /* committed and not yet complete, oldest first */
 	struct kms_vblank vblank;
-	uint16_t *legacy_gamma;	    /* red, green and blue, `gamma_size` each */
-	int32_t cursor_x, cursor_y; /* where the legacy cursor is, shown or not */
+	uint16_t *legacy_gamma;		     /* red, green and blue, `gamma_size` each */
+	int32_t cursor_x, cursor_y;	     /* where the legacy cursor is, shown or not */
 	uint64_t fence_context, fence_seqno; /* of its out-fences */
 	struct kms_crtc_stats stats;
 };

@@ -60,7 +60,7 @@ void kms_device_shut_down(struct kms_device *device)
 		device->crtcs[i]->state->active = false;
 		kms_crtc_state_set_mode(device->crtcs[i], device->crtcs[i]->state, NULL, NULL);
 	}
-	kms_for_each_bit (i, device->connector_mask) {
+	kms_for_each_bit(i, device->connector_mask) {
 		device->connectors[i]->state->crtc = NULL;
 		device->connectors[i]->state->encoder = NULL;
 		device->connectors[i]->dpms = DRM_MODE_DPMS_OFF;
@@ -74,7 +74,7 @@ void kms_device_destroy(struct kms_device *device)
 		return;
 	if (device->running)
 		kms_device_shut_down(device);
-	kms_for_each_bit (i, device->connector_mask)
+	kms_for_each_bit(i, device->connector_mask)
 		kms_connector_destroy(device->connectors[i]);
 	for (uint32_t i = 0; i < device->encoder_count; i++)
 		kms_encoder_destroy(device->encoders[i]);
@@ -82,7 +82,7 @@ void kms_device_destroy(struct kms_device *device)
 		kms_crtc_destroy(device->crtcs[i]);
 	for (uint32_t i = 0; i < device->plane_count; i++)
 		kms_plane_destroy(device->planes[i]);
-	kms_list_for_each_safe (struct kms_property, property, &device->properties, link)
+	kms_list_for_each_safe(struct kms_property, property, &device->properties, link)
 		kms_property_destroy(property);
 	kms_idmap_finish(&device->objects);
 	kms_idmap_finish(&device->gems);

@@ -66,7 +66,7 @@ struct kms_device {
 	struct kms_encoder *encoders[KMS_MAX_ENCODERS];
 	struct kms_plane *planes[KMS_MAX_PLANES];
 	struct kms_connector *connectors[KMS_MAX_CONNECTORS]; /* by index, with gaps */
-	uint64_t connector_mask; /* the indices in use */
+	uint64_t connector_mask;			      /* the indices in use */
 	struct kms_list properties;
 	struct kms_idmap objects;
 
@@ -79,7 +79,7 @@ struct kms_device {
 	struct kms_idmap gems, gem_names;
 
 	struct kms_list commits; /* not yet complete, oldest first */
-	uint32_t paused; /* while above 0, no commit starts */
+	uint32_t paused;	 /* while above 0, no commit starts */
 	bool advance_again;
 	bool running; /* it has been made whole */
 	struct kms_event_faults event_faults;

@@ -13,7 +13,8 @@ static bool has_room(struct kms_file *file)
 {
 	/* Asking the door may cost a system call, so it waits until the answer matters. */
 	if (file->event_bytes + file->handed_bytes + EVENT_SIZE > KMS_EVENT_BUDGET)
-		file->handed_bytes = file->reader && file->reader->unread ? file->reader->unread(file->reader) : 0;
+		file->handed_bytes =
+			file->reader && file->reader->unread ? file->reader->unread(file->reader) : 0;
 	return file->event_bytes + file->handed_bytes + EVENT_SIZE <= KMS_EVENT_BUDGET;
 }
 
@@ -135,7 +136,7 @@ size_t kms_file_read(struct kms_file *file, void *buffer, size_t size)
 {
 	size_t used = 0;
 
-	kms_list_for_each_safe (struct kms_event, event, &file->ready, link) {
+	kms_list_for_each_safe(struct kms_event, event, &file->ready, link) {
 		if (size - used < EVENT_SIZE)
 			break;
 		memcpy((uint8_t *)buffer + used, &event->vblank, EVENT_SIZE);

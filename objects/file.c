@@ -56,7 +56,7 @@ struct kms_file *kms_file_ref(struct kms_file *file)
 
 static void drop_events(struct kms_list *events)
 {
-	kms_list_for_each_safe (struct kms_event, event, events, link)
+	kms_list_for_each_safe(struct kms_event, event, events, link)
 		kms_event_destroy(event);
 }
 
@@ -70,12 +70,12 @@ void kms_file_unref(struct kms_file *file)
 	drop_events(&file->ready);
 
 	kms_legacy_withdraw(file, NULL, NULL, NULL);
-	kms_list_for_each_safe (struct kms_framebuffer, fb, &file->framebuffers, link)
+	kms_list_for_each_safe(struct kms_framebuffer, fb, &file->framebuffers, link)
 		kms_framebuffer_disown(fb);
-	kms_list_for_each_safe (struct kms_blob, blob, &file->blobs, link)
+	kms_list_for_each_safe(struct kms_blob, blob, &file->blobs, link)
 		kms_blob_disown(blob);
 	kms_syncobj_close_all(file);
-	kms_idmap_for_each (handle, &file->handles)
+	kms_idmap_for_each(handle, &file->handles)
 		kms_gem_close_handle(file, handle, NULL);
 	kms_idmap_finish(&file->handles);
 

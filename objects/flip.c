@@ -43,7 +43,7 @@ void kms_writeback_complete(struct kms_writeback *job, int error)
 static void start_writeback(struct kms_crtc *crtc, struct kms_writeback *job)
 {
 	kms_list_remove(&job->link);
-	kms_list_for_each (struct kms_listener, listener, &crtc->base.device->listeners, link) {
+	kms_list_for_each(struct kms_listener, listener, &crtc->base.device->listeners, link) {
 		if (listener->ops->writeback) {
 			listener->ops->writeback(listener, crtc, job);
 			return;
@@ -72,14 +72,14 @@ void kms_commits_show(struct kms_crtc *crtc)
 
 	count_flip(flip);
 	show(crtc, flip->scanout, flip->connectors);
-	kms_list_for_each_safe (struct kms_writeback, job, &flip->writebacks, link)
+	kms_list_for_each_safe(struct kms_writeback, job, &flip->writebacks, link)
 		start_writeback(crtc, job);
 }
 
 /* Every monitor here can do HDCP, and has authenticated by its first frame. */
 static void enable_protection(const struct kms_flip *flip)
 {
-	kms_for_each_bit (i, flip->connectors) {
+	kms_for_each_bit(i, flip->connectors) {
 		struct kms_connector *connector = flip->commit->device->connectors[i];
 
 		if (connector->state->content_protection == DRM_MODE_CONTENT_PROTECTION_DESIRED &&
@@ -138,7 +138,8 @@ static bool fences_signalled(struct kms_commit *commit)
 static bool has_turn(const struct kms_commit *commit)
 {
 	for (size_t i = 0; i < commit->flip_count; i++)
-		if (oldest_flip(commit->flips[i].crtc) != &commit->flips[i] || commit->flips[i].crtc->vblank.holds)
+		if (oldest_flip(commit->flips[i].crtc) != &commit->flips[i] ||
+		    commit->flips[i].crtc->vblank.holds)
 			return false;
 	return true;
 }
@@ -155,10 +156,11 @@ static void trained(struct kms_timer *timer)
 static void start(struct kms_commit *commit)
 {
 	struct kms_device *device = commit->device;
-	const uint64_t delay = device->config->pace == KMS_PACE_REAL ? device->config->limits.modeset_ms * NS_PER_MS : 0;
+	const uint64_t delay =
+		device->config->pace == KMS_PACE_REAL ? device->config->limits.modeset_ms * NS_PER_MS : 0;
 
 	commit->phase = KMS_COMMIT_TRAINED;
-	for_each_flip (flip, commit) {
+	for_each_flip(flip, commit) {
 		if (!flip->modeset)
 			continue;
 		kms_vblank_stop(flip->crtc);
@@ -193,7 +195,7 @@ static void flip_now(struct kms_crtc *crtc)
 static void begin_flips(struct kms_commit *commit)
 {
 	commit->phase = KMS_COMMIT_FLIPPING;
-	for_each_flip (flip, commit) {
+	for_each_flip(flip, commit) {
 		if (flip->scanout)
 			kms_vblank_start(flip->crtc, &flip->mode, flip->vrr_min_hz);
 		if (!flip->scanout || commit->async || commit->timing == KMS_CURSOR)
@@ -214,7 +216,7 @@ static bool move_on(struct kms_commit *commit)
 		begin_flips(commit);
 	if (commit->phase != KMS_COMMIT_FLIPPING)
 		return false;
-	for_each_flip (flip, commit) {
+	for_each_flip(flip, commit) {
 		if (kms_list_linked(&flip->link) && !flip->crtc->vblank.holds && outruns_manual_clock(flip))
 			flip_now(flip->crtc);
 		retired &= !kms_list_linked(&flip->link);
@@ -231,7 +233,7 @@ void kms_commits_advance(struct kms_device *device)
 	device->paused++;
 	while (device->advance_again) {
 		device->advance_again = false;
-		kms_list_for_each (struct kms_commit, commit, &device->commits, link) {
+		kms_list_for_each(struct kms_commit, commit, &device->commits, link) {
 			if (move_on(commit)) {
 				kms_commit_destroy(commit);
 				device->advance_again = true;
@@ -262,7 +264,7 @@ void kms_commits_abort(struct kms_device *device)
 	for (uint32_t i = 0; i < device->crtc_count; i++)
 		kms_vblank_stop(device->crtcs[i]);
 	while ((commit = kms_list_first(&device->commits, struct kms_commit, link))) {
-		for_each_flip (flip, commit)
+		for_each_flip(flip, commit)
 			if (kms_list_linked(&flip->link))
 				kms_commits_retire(flip->crtc);
 		kms_commit_destroy(commit);
@@ -274,8 +276,8 @@ void kms_commits_abort(struct kms_device *device)
 
 bool kms_commits_use(const struct kms_connector *connector)
 {
-	kms_list_for_each (struct kms_commit, commit, &connector->base.device->commits, link)
-		for_each_flip (flip, commit)
+	kms_list_for_each(struct kms_commit, commit, &connector->base.device->commits, link)
+		for_each_flip(flip, commit)
 			if (flip->connectors & kms_bit64(connector->index))
 				return true;
 	return false;

@@ -14,9 +14,9 @@ static int check_card(const struct kms_config *config, const struct drm_mode_fb_
 		return refuse(why, EINVAL, "flags %#x have unknown bits", request->flags);
 	if (request->width < config->min_width || request->width > config->max_width ||
 	    request->height < config->min_height || request->height > config->max_height)
-		return refuse(why, EINVAL, "%ux%u lies outside the card's sizes, %ux%u to %ux%u", request->width,
-			      request->height, config->min_width, config->min_height, config->max_width,
-			      config->max_height);
+		return refuse(why, EINVAL, "%ux%u lies outside the card's sizes, %ux%u to %ux%u",
+			      request->width, request->height, config->min_width, config->min_height,
+			      config->max_width, config->max_height);
 	if ((request->flags & DRM_MODE_FB_MODIFIERS) && !config->caps.modifiers)
 		return refuse(why, EINVAL, "the card takes no modifiers");
 	if (!request->width || !request->height)
@@ -24,8 +24,8 @@ static int check_card(const struct kms_config *config, const struct drm_mode_fb_
 	return 0;
 }
 
-static int check_used_plane(const struct kms_format *format, const struct drm_mode_fb_cmd2 *request, uint32_t i,
-			    struct kms_refusal *why)
+static int check_used_plane(const struct kms_format *format, const struct drm_mode_fb_cmd2 *request,
+			    uint32_t i, struct kms_refusal *why)
 {
 	const uint64_t min_pitch = kms_format_min_pitch(format, i, request->width);
 	const uint64_t height = kms_format_plane_height(format, i, request->height);
@@ -62,7 +62,8 @@ static int check_unused_plane(const struct kms_format *format, const struct drm_
 
 	if (request->modifier[i] ||
 	    (strict && (request->handles[i] || request->pitches[i] || request->offsets[i])))
-		return refuse(why, EINVAL, "%s has no plane %u, so its handle, pitch, offset and modifier must be 0",
+		return refuse(why, EINVAL,
+			      "%s has no plane %u, so its handle, pitch, offset and modifier must be 0",
 			      kms_format_name(format->fourcc).text, i);
 	return 0;
 }
@@ -90,8 +91,8 @@ static int attach_buffer(struct kms_framebuffer *fb, const struct kms_file *file
 	if (error)
 		return error;
 	if (end > gem->memory->size)
-		return refuse(why, EINVAL, "plane %u ends at byte %" PRIu64 ", but handle %u has %" PRIu64, i, end,
-			      request->handles[i], gem->memory->size);
+		return refuse(why, EINVAL, "plane %u ends at byte %" PRIu64 ", but handle %u has %" PRIu64, i,
+			      end, request->handles[i], gem->memory->size);
 	fb->gems[i] = kms_gem_ref(gem);
 	fb->offsets[i] = request->offsets[i];
 	image->memories[i] = gem->memory;
@@ -109,10 +110,11 @@ int kms_framebuffer_create(struct kms_file *file, const struct drm_mode_fb_cmd2 
 	if (error)
 		return error;
 	if (!format)
-		return refuse(why, EINVAL, "%s is no pixel format", kms_format_name(request->pixel_format).text);
+		return refuse(why, EINVAL, "%s is no pixel format",
+			      kms_format_name(request->pixel_format).text);
 	for (uint32_t i = 0; !error && i < KMS_MAX_FORMAT_PLANES; i++)
-		error = i < format->plane_count ? check_used_plane(format, request, i, why) :
-						  check_unused_plane(format, request, i, why);
+		error = i < format->plane_count ? check_used_plane(format, request, i, why)
+						: check_unused_plane(format, request, i, why);
 	if (!error)
 		error = check_shown_by_any(file->device, request, why);
 	if (error)

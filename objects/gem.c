@@ -22,7 +22,7 @@ struct handle {
 /* A new reference to the object that stands for `memory` on `device`. */
 static struct kms_gem *gem_for(struct kms_device *device, struct kms_memory *memory)
 {
-	kms_list_for_each (struct kms_gem, known, &memory->gems, link)
+	kms_list_for_each(struct kms_gem, known, &memory->gems, link)
 		if (known->device == device)
 			return kms_gem_ref(known);
 
@@ -161,7 +161,7 @@ int kms_gem_export(struct kms_file *file, uint32_t handle, struct kms_memory **m
 
 static const struct handle *find_handle(const struct kms_gem *gem, const struct kms_file *file, bool prime)
 {
-	kms_list_for_each (struct handle, handle, &gem->handles, link)
+	kms_list_for_each(struct handle, handle, &gem->handles, link)
 		if (handle->file == file && (handle->prime || !prime))
 			return handle;
 	return NULL;
@@ -170,7 +170,7 @@ static const struct handle *find_handle(const struct kms_gem *gem, const struct 
 int kms_gem_import(struct kms_file *file, struct kms_memory *memory, uint32_t *handle,
 		   struct kms_refusal *why)
 {
-	kms_list_for_each (struct kms_gem, gem, &memory->gems, link) {
+	kms_list_for_each(struct kms_gem, gem, &memory->gems, link) {
 		const struct handle *known = find_handle(gem, file, true);
 
 		if (known) {
@@ -205,7 +205,8 @@ int kms_gem_mmap(const struct kms_file *file, uint64_t offset, uint64_t length, 
 		return refuse(why, EINVAL, "%" PRIu64 " bytes are more than the buffer's %" PRIu64, length,
 			      gem->memory->size);
 	if (!find_handle(gem, file, false))
-		return refuse(why, EACCES, "this file has no handle for the buffer at offset %#" PRIx64, offset);
+		return refuse(why, EACCES, "this file has no handle for the buffer at offset %#" PRIx64,
+			      offset);
 	if (!shared)
 		return refuse(why, EINVAL, "a buffer must be mapped with MAP_SHARED");
 	*memory = gem->memory;

@@ -42,7 +42,8 @@ uint32_t kms_lease_filter_crtcs(const struct kms_file *file, uint32_t mask)
 	return filtered;
 }
 
-static int check_kinds(const struct kms_file *lessor, const uint32_t *ids, size_t count, struct kms_refusal *why)
+static int check_kinds(const struct kms_file *lessor, const uint32_t *ids, size_t count,
+		       struct kms_refusal *why)
 {
 	bool crtc = false, connector = false, plane = false;
 
@@ -53,8 +54,8 @@ static int check_kinds(const struct kms_file *lessor, const uint32_t *ids, size_
 		if (error)
 			return error;
 		if (!kms_object_has_state(object))
-			return refuse(why, EINVAL, "%s %u cannot be leased", kms_object_type_name(object->type),
-				      object->id);
+			return refuse(why, EINVAL, "%s %u cannot be leased",
+				      kms_object_type_name(object->type), object->id);
 		crtc |= object->type == DRM_MODE_OBJECT_CRTC;
 		connector |= object->type == DRM_MODE_OBJECT_CONNECTOR;
 		plane |= object->type == DRM_MODE_OBJECT_PLANE;
@@ -93,10 +94,11 @@ static int collect(struct id_set *set, const struct kms_file *lessor, uint32_t i
 
 static int check_free(const struct kms_master *lessor, const struct id_set *set, struct kms_refusal *why)
 {
-	kms_idmap_for_each (lessee, &lessor->lessees)
+	kms_idmap_for_each(lessee, &lessor->lessees)
 		for (size_t i = 0; i < set->count; i++)
 			if (holds(kms_idmap_get(&lessor->lessees, lessee), set->ids[i]))
-				return refuse(why, EBUSY, "object %u is leased to lessee %u", set->ids[i], lessee);
+				return refuse(why, EBUSY, "object %u is leased to lessee %u", set->ids[i],
+					      lessee);
 	return 0;
 }
 
@@ -119,8 +121,8 @@ static struct kms_master *create_lessee(struct kms_master *lessor, const struct 
 	return lessee;
 }
 
-int kms_lease_create(struct kms_file *lessor, const struct kms_caller *caller, const uint32_t *ids, size_t count,
-		     struct kms_file **lessee, struct kms_refusal *why)
+int kms_lease_create(struct kms_file *lessor, const struct kms_caller *caller, const uint32_t *ids,
+		     size_t count, struct kms_file **lessee, struct kms_refusal *why)
 {
 	struct id_set set = { .count = 0 };
 	int error = check_kinds(lessor, ids, count, why);
@@ -148,6 +150,6 @@ int kms_lease_create(struct kms_file *lessor, const struct kms_caller *caller, c
 void kms_lease_revoke(struct kms_master *master)
 {
 	master->leased_count = 0;
-	kms_idmap_for_each (id, &master->lessees)
+	kms_idmap_for_each(id, &master->lessees)
 		((struct kms_master *)kms_idmap_get(&master->lessees, id))->leased_count = 0;
 }

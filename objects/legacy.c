@@ -16,8 +16,8 @@ static int conclude(struct kms_update *update, int error, struct kms_waiter *don
 	return error;
 }
 
-static int set_mode(struct kms_update *update, const struct kms_crtc *crtc, const struct drm_mode_modeinfo *mode,
-		    struct kms_refusal *why)
+static int set_mode(struct kms_update *update, const struct kms_crtc *crtc,
+		    const struct drm_mode_modeinfo *mode, struct kms_refusal *why)
 {
 	struct kms_crtc_state *state = update->crtcs[crtc->index].state;
 	struct kms_blob *blob;
@@ -56,9 +56,9 @@ static int take_connectors(struct kms_update *update, struct kms_crtc *crtc, uin
 	const struct kms_device *device = update->device;
 	int error = 0;
 
-	kms_for_each_bit (i, connectors)
+	kms_for_each_bit(i, connectors)
 		error = error ? error : kms_update_route(update, device->connectors[i], crtc, why);
-	kms_for_each_bit (i, update->crtc_mask)
+	kms_for_each_bit(i, update->crtc_mask)
 		if (!error && !kms_next_connectors_of(update, device->crtcs[i]))
 			error = kms_update_disable(update, device->crtcs[i], why);
 	return error;
@@ -75,7 +75,7 @@ int kms_legacy_set_crtc(struct kms_crtc *crtc, const struct kms_legacy_modeset *
 	int error = kms_update_disable(&update, crtc, why);
 
 	/* Legacy clients know nothing of link-status, so each of their modesets trains the link again. */
-	kms_for_each_bit (i, update.connector_mask)
+	kms_for_each_bit(i, update.connector_mask)
 		update.connectors[i].state->link_status = DRM_MODE_LINK_STATUS_GOOD;
 	if (!error)
 		error = kms_update_show(&update, crtc->primary, set->mode ? crtc : NULL, set->fb, why);
@@ -88,10 +88,11 @@ int kms_legacy_set_crtc(struct kms_crtc *crtc, const struct kms_legacy_modeset *
 	return conclude(&update, error, done, why);
 }
 
-int kms_legacy_set_plane(struct kms_plane *plane, const struct kms_plane_state *place, struct kms_waiter *done,
-			 struct kms_refusal *why)
+int kms_legacy_set_plane(struct kms_plane *plane, const struct kms_plane_state *place,
+			 struct kms_waiter *done, struct kms_refusal *why)
 {
-	const struct kms_plane_state nowhere = { .hotspot_x = place->hotspot_x, .hotspot_y = place->hotspot_y };
+	const struct kms_plane_state nowhere = { .hotspot_x = place->hotspot_x,
+						 .hotspot_y = place->hotspot_y };
 	const struct kms_crtc *crtc = place->fb ? place->crtc : plane->state->crtc;
 	const struct kms_plane_state *to = place->fb ? place : &nowhere;
 	struct kms_update update;
@@ -191,7 +192,7 @@ static int follow_dpms(const struct kms_crtc *crtc, struct kms_waiter *done, str
 	const uint64_t connectors = kms_next_connectors_of(&update, crtc);
 	bool active = false;
 
-	kms_for_each_bit (i, connectors) {
+	kms_for_each_bit(i, connectors) {
 		if (!kms_update_connector(&update, device->connectors[i]))
 			error = refuse_no_memory(why);
 		active |= device->connectors[i]->dpms == DRM_MODE_DPMS_ON;
@@ -244,8 +245,8 @@ static int withdraw(const struct kms_file *file, const struct kms_framebuffer *f
 	return conclude(&update, error, done, why);
 }
 
-int kms_legacy_withdraw(const struct kms_file *file, const struct kms_framebuffer *fb, struct kms_waiter *done,
-			struct kms_refusal *why)
+int kms_legacy_withdraw(const struct kms_file *file, const struct kms_framebuffer *fb,
+			struct kms_waiter *done, struct kms_refusal *why)
 {
 	/* A CRTC goes off too only where it cannot do without its primary plane. */
 	const int error = withdraw(file, fb, false, done, NULL);

@@ -109,7 +109,8 @@ static int check_may_switch(const struct kms_file *file, const struct kms_caller
 	if (!file->was_master)
 		return refuse(why, EACCES, "this file has never been master, and the caller is not root");
 	if (file->owner.pid != caller->pid)
-		return refuse(why, EACCES, "this file became master in process %d, and the caller is not root",
+		return refuse(why, EACCES,
+			      "this file became master in process %d, and the caller is not root",
 			      file->owner.pid);
 	return 0;
 }

@@ -13,9 +13,9 @@ struct kms_property_class;
 struct kms_attachment {
 	struct kms_property *property;
 	const struct kms_property_class *class; /* NULL: only stored */
-	uint64_t value;	       /* of an immutable property; otherwise the initial value */
-	struct kms_blob *blob; /* the reference behind an immutable blob's value */
-	uint32_t slot;	       /* in kms_stored, for a mutable property that is only stored */
+	uint64_t value;				/* of an immutable property; otherwise the initial value */
+	struct kms_blob *blob;			/* the reference behind an immutable blob's value */
+	uint32_t slot; /* in kms_stored, for a mutable property that is only stored */
 };
 
 struct kms_object {

@@ -48,11 +48,13 @@ static int publish_formats(struct kms_plane *plane, struct kms_refusal *why)
 	struct drm_format_modifier *entries = (void *)(blob + entries_at);
 
 	for (size_t i = 0; i < pairs; i++) {
-		const struct kms_format_modifier *pair = config->modifier_count ? &config->modifiers[i] : NULL;
+		const struct kms_format_modifier *pair =
+			config->modifier_count ? &config->modifiers[i] : NULL;
 		const size_t format = pair ? format_index(config, pair->fourcc) : i;
 
 		if (format < config->format_count)
-			count = add_pair(entries, count, format, pair ? pair->modifier : DRM_FORMAT_MOD_LINEAR);
+			count = add_pair(entries, count, format,
+					 pair ? pair->modifier : DRM_FORMAT_MOD_LINEAR);
 	}
 
 	const struct drm_format_modifier_blob header = {
@@ -66,8 +68,8 @@ static int publish_formats(struct kms_plane *plane, struct kms_refusal *why)
 	memcpy(blob, &header, sizeof(header));
 	memcpy(blob + sizeof(header), config->formats, formats_size);
 
-	const int error =
-		kms_object_publish_blob(&plane->base, "IN_FORMATS", blob, entries_at + count * sizeof(*entries), why);
+	const int error = kms_object_publish_blob(&plane->base, "IN_FORMATS", blob,
+						  entries_at + count * sizeof(*entries), why);
 
 	free(blob);
 	return error;
@@ -82,8 +84,8 @@ static int publish_size_hints(struct kms_plane *plane, struct kms_refusal *why)
 
 	if (kms_object_value_named(&plane->base, "SIZE_HINTS", 1))
 		return 0;
-	for (uint32_t side = 64; side <= min_u64(caps->cursor_width, caps->cursor_height) && count < ARRAY_SIZE(hints);
-	     side *= 2)
+	for (uint32_t side = 64;
+	     side <= min_u64(caps->cursor_width, caps->cursor_height) && count < ARRAY_SIZE(hints); side *= 2)
 		hints[count++] = (struct kms_size_hint){ (uint16_t)side, (uint16_t)side };
 	return kms_object_publish_blob(&plane->base, "SIZE_HINTS", hints, count * sizeof(*hints), why);
 }
@@ -148,8 +150,8 @@ int kms_plane_check_format(const struct kms_plane *plane, const struct kms_frame
 
 	if (kms_plane_supports(plane, fourcc, fb->modifier))
 		return 0;
-	return refuse(why, EINVAL, "plane %u cannot show fb %u, which is %s with modifier %#" PRIx64, plane->base.id,
-		      fb->base.id, kms_format_name(fourcc).text, fb->modifier);
+	return refuse(why, EINVAL, "plane %u cannot show fb %u, which is %s with modifier %#" PRIx64,
+		      plane->base.id, fb->base.id, kms_format_name(fourcc).text, fb->modifier);
 }
 
 bool kms_plane_state_visible(const struct kms_plane_state *state, uint32_t width, uint32_t height)

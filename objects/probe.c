@@ -34,7 +34,8 @@ static bool can_drive(const struct kms_connector *connector, const struct drm_mo
 
 static bool can_carry(const struct kms_connector_config *config, const struct drm_mode_modeinfo *mode)
 {
-	return kms_mode_check(mode, NULL) == 0 && (config->interlace || !(mode->flags & DRM_MODE_FLAG_INTERLACE)) &&
+	return kms_mode_check(mode, NULL) == 0 &&
+	       (config->interlace || !(mode->flags & DRM_MODE_FLAG_INTERLACE)) &&
 	       (config->doublescan || !(mode->flags & DRM_MODE_FLAG_DBLSCAN)) &&
 	       (config->stereo || !(mode->flags & DRM_MODE_FLAG_3D_MASK));
 }
@@ -45,7 +46,8 @@ static int add_usable(struct kms_mode_list *list, const struct kms_connector *co
 	for (size_t i = 0; i < offered->count; i++) {
 		const struct drm_mode_modeinfo *mode = &offered->modes[i];
 
-		if (can_carry(&connector->config, mode) && can_drive(connector, mode) && kms_mode_list_add(list, mode))
+		if (can_carry(&connector->config, mode) && can_drive(connector, mode) &&
+		    kms_mode_list_add(list, mode))
 			return -ENOMEM;
 	}
 	return 0;
@@ -59,7 +61,8 @@ static int add_fallback(struct kms_mode_list *list, const struct kms_connector *
 	int error = kms_mode_list_add_fallback(&offered, width, height);
 
 	for (size_t i = 0; i < offered.count; i++)
-		if (connector->config.type == DRM_MODE_CONNECTOR_DisplayPort && offered.modes[i].hdisplay == 640)
+		if (connector->config.type == DRM_MODE_CONNECTOR_DisplayPort &&
+		    offered.modes[i].hdisplay == 640)
 			offered.modes[i].type |= DRM_MODE_TYPE_PREFERRED;
 	if (!error)
 		error = add_usable(list, connector, &offered);
@@ -125,7 +128,7 @@ static uint32_t tile_group(const struct kms_connector *connector)
 	const struct kms_device *device = connector->base.device;
 	const struct kms_edid_tile *tile = &connector->edid.tile;
 
-	kms_for_each_bit (i, device->connector_mask) {
+	kms_for_each_bit(i, device->connector_mask) {
 		const struct kms_connector *other = device->connectors[i];
 
 		if (other != connector && other->edid.tile.present &&
@@ -135,7 +138,7 @@ static uint32_t tile_group(const struct kms_connector *connector)
 
 	uint32_t highest = 0;
 
-	kms_for_each_bit (i, device->connector_mask)
+	kms_for_each_bit(i, device->connector_mask)
 		if (device->connectors[i] != connector && device->connectors[i]->tile_group > highest)
 			highest = device->connectors[i]->tile_group;
 	return highest + 1;
@@ -156,7 +159,8 @@ static int publish_edid(struct kms_connector *connector, struct kms_refusal *why
 
 	const int error = kms_object_publish_blob(base, "EDID", edid->bytes, edid->size, why);
 
-	return error ? error : kms_object_publish_blob(base, "TILE", text, tile->present ? strlen(text) + 1 : 0, why);
+	return error ? error
+		     : kms_object_publish_blob(base, "TILE", text, tile->present ? strlen(text) + 1 : 0, why);
 }
 
 static int refresh(struct kms_connector *connector, struct kms_refusal *why)
@@ -177,7 +181,8 @@ static int refresh(struct kms_connector *connector, struct kms_refusal *why)
 	connector->edid = found.edid;
 	connector->modes = found.modes;
 
-	const bool described = monitor->width_mm && !connector->edid_override && found.status != KMS_DISCONNECTED;
+	const bool described =
+		monitor->width_mm && !connector->edid_override && found.status != KMS_DISCONNECTED;
 
 	connector->width_mm = described ? monitor->width_mm : found.edid.width_mm;
 	connector->height_mm = described ? monitor->height_mm : found.edid.height_mm;

@@ -53,17 +53,19 @@ int kms_property_check(const struct kms_object *object, const struct kms_propert
 			type == DRM_MODE_PROP_BLOB ? DRM_MODE_OBJECT_BLOB : (uint32_t)property->values[0];
 
 		if (value && !kms_object_get(object->device, (uint32_t)value, wanted))
-			return refuse(why, EINVAL, "%s %u: %s is %" PRIu64 ", which is no %s", kind, id, name, value,
-				      kms_object_type_name(wanted));
+			return refuse(why, EINVAL, "%s %u: %s is %" PRIu64 ", which is no %s", kind, id, name,
+				      value, kms_object_type_name(wanted));
 	}
 	if (kms_property_allows(property, value))
 		return 0;
 	if (type == DRM_MODE_PROP_RANGE)
-		return refuse(why, EINVAL, "%s %u: %s is %" PRIu64 ", outside its range of %" PRIu64 " to %" PRIu64,
-			      kind, id, name, value, property->values[0], property->values[1]);
+		return refuse(why, EINVAL,
+			      "%s %u: %s is %" PRIu64 ", outside its range of %" PRIu64 " to %" PRIu64, kind,
+			      id, name, value, property->values[0], property->values[1]);
 	if (type == DRM_MODE_PROP_SIGNED_RANGE)
-		return refuse(why, EINVAL, "%s %u: %s is %" PRId64 ", outside its range of %" PRId64 " to %" PRId64,
-			      kind, id, name, (int64_t)value, (int64_t)property->values[0],
+		return refuse(why, EINVAL,
+			      "%s %u: %s is %" PRId64 ", outside its range of %" PRId64 " to %" PRId64, kind,
+			      id, name, (int64_t)value, (int64_t)property->values[0],
 			      (int64_t)property->values[1]);
 	return refuse(why, EINVAL, "%s %u: %s does not offer the value %" PRIu64, kind, id, name, value);
 }
@@ -117,7 +119,7 @@ int kms_property_intern(struct kms_device *device, const struct kms_property_con
 	made->flags = definition->flags;
 	list_values(made, definition);
 
-	kms_list_for_each (struct kms_property, known, &device->properties, link) {
+	kms_list_for_each(struct kms_property, known, &device->properties, link) {
 		if (same_definition(known, made)) {
 			kms_property_destroy(made);
 			*property = known;

@@ -197,7 +197,8 @@ const struct kms_property_class *kms_property_class_find(uint32_t object_type, u
 {
 	const struct kms_property_class *found = NULL;
 
-	for (const struct kms_property_class *class = classes; class < classes + ARRAY_SIZE(classes); class ++)
+	for (const struct kms_property_class *class = classes; class < classes + ARRAY_SIZE(classes);
+	     class ++)
 		if (class->object_type == object_type && strcmp(class->definition.name, name) == 0 &&
 		    (!found || (class->connector_types & kms_bit(connector_type))))
 			found = class;

@@ -32,10 +32,11 @@ static const char *connector_modeset_cause(const struct kms_connector_state *old
 }
 
 /* Another connector that would use `encoder`, or NULL. */
-static const struct kms_connector *rival(const struct kms_update *update, const struct kms_connector *connector,
+static const struct kms_connector *rival(const struct kms_update *update,
+					 const struct kms_connector *connector,
 					 const struct kms_encoder *encoder)
 {
-	kms_for_each_bit (i, update->device->connector_mask)
+	kms_for_each_bit(i, update->device->connector_mask)
 		if (i != connector->index && kms_next_connector(update, i)->encoder == encoder)
 			return update->device->connectors[i];
 	return NULL;
@@ -48,7 +49,7 @@ static uint32_t cost(const struct kms_update *update, const struct kms_connector
 	const struct kms_device *device = update->device;
 	uint32_t total = rival(update, connector, encoder) ? UINT32_MAX / 2 : 0;
 
-	kms_for_each_bit (i, device->connector_mask) {
+	kms_for_each_bit(i, device->connector_mask) {
 		const uint32_t possible = device->connectors[i]->config.possible_encoders;
 
 		if (possible & kms_bit(encoder->index))
@@ -82,10 +83,11 @@ static int choose_encoder(struct kms_update *update, const struct kms_connector 
 	if (!state->crtc)
 		return 0;
 	if (connector->removed && update->crtcs[state->crtc->index].state->active)
-		return refuse(why, EINVAL, "%s has been removed, so it can only be turned off", connector->name);
+		return refuse(why, EINVAL, "%s has been removed, so it can only be turned off",
+			      connector->name);
 	if (state->encoder)
 		return 0;
-	kms_for_each_bit (i, connector->config.possible_encoders) {
+	kms_for_each_bit(i, connector->config.possible_encoders) {
 		struct kms_encoder *encoder = update->device->encoders[i];
 
 		if (reaches(encoder, state->crtc) &&
@@ -99,8 +101,8 @@ static int choose_encoder(struct kms_update *update, const struct kms_connector 
 	const struct kms_connector *other = rival(update, connector, best);
 
 	if (other && (!update->steal_encoders || update->connectors[other->index].state))
-		return refuse(why, EINVAL, "%s needs encoder %u, which %s uses", connector->name, best->base.id,
-			      other->name);
+		return refuse(why, EINVAL, "%s needs encoder %u, which %s uses", connector->name,
+			      best->base.id, other->name);
 	state->encoder = best;
 	return other ? steal(update, other, why) : 0;
 }
@@ -110,14 +112,15 @@ static int check_clones(const struct kms_update *update, const struct kms_crtc *
 {
 	uint32_t encoders = 0;
 
-	kms_for_each_bit (i, connectors)
+	kms_for_each_bit(i, connectors)
 		encoders |= kms_bit(kms_next_connector(update, i)->encoder->index);
-	kms_for_each_bit (i, encoders) {
+	kms_for_each_bit(i, encoders) {
 		const struct kms_encoder *encoder = update->device->encoders[i];
 		const uint32_t clones = encoder->config->possible_clones | kms_bit(i);
 
 		if (encoders & ~clones)
-			return refuse(why, EINVAL, "CRTC %u would drive encoders %#x, but encoder %u can clone only %#x",
+			return refuse(why, EINVAL,
+				      "CRTC %u would drive encoders %#x, but encoder %u can clone only %#x",
 				      crtc->base.id, encoders, encoder->base.id, clones);
 	}
 	return 0;
@@ -136,7 +139,7 @@ static int check_outputs(struct kms_update *update, const struct kms_crtc *crtc,
 	need_modeset(update, crtc, crtc_modeset_cause(crtc->state, change->state));
 	if (!change->modeset)
 		return 0;
-	kms_for_each_bit (i, connectors)
+	kms_for_each_bit(i, connectors)
 		if (!kms_update_connector(update, update->device->connectors[i]))
 			return refuse_no_memory(why);
 	return check_clones(update, crtc, connectors, why);
@@ -147,22 +150,22 @@ int kms_update_check_routes(struct kms_update *update, struct kms_refusal *why)
 	const struct kms_device *device = update->device;
 	int error = 0;
 
-	kms_for_each_bit (i, update->connector_mask) {
+	kms_for_each_bit(i, update->connector_mask) {
 		struct kms_connector_state *state = update->connectors[i].state;
 
 		if (state->encoder && !reaches(state->encoder, state->crtc))
 			state->encoder = NULL;
 	}
-	kms_for_each_bit (i, update->connector_mask)
+	kms_for_each_bit(i, update->connector_mask)
 		error = error ? error : choose_encoder(update, device->connectors[i], why);
-	kms_for_each_bit (i, update->connector_mask) {
+	kms_for_each_bit(i, update->connector_mask) {
 		const struct kms_connector_state *old = device->connectors[i]->state;
 		const struct kms_connector_state *new = update->connectors[i].state;
 
 		need_modeset(update, old->crtc, connector_modeset_cause(old, new));
 		need_modeset(update, new->crtc, connector_modeset_cause(old, new));
 	}
-	kms_for_each_bit (i, update->crtc_mask)
+	kms_for_each_bit(i, update->crtc_mask)
 		error = error ? error : check_outputs(update, device->crtcs[i], why);
 	return error;
 }

@@ -38,7 +38,8 @@ static struct kms_layer make_layer(const struct kms_plane *plane, const struct k
 		.src_w = state->src_w,
 		.src_h = state->src_h,
 		.dst = { state->crtc_x, state->crtc_y, state->crtc_w, state->crtc_h },
-		.rotation = (angles ? angles & -angles : DRM_MODE_ROTATE_0) | (state->rotation & DRM_MODE_REFLECT_MASK),
+		.rotation = (angles ? angles & -angles : DRM_MODE_ROTATE_0) |
+			    (state->rotation & DRM_MODE_REFLECT_MASK),
 		.alpha = (uint16_t)min_u64(state->alpha, UINT16_MAX),
 		.blend = known(state->blend, KMS_BLEND_NONE),
 		.encoding = known(state->encoding, KMS_ENCODING_BT2020),
@@ -77,7 +78,8 @@ static struct kms_lut copy_lut(const struct kms_blob *blob, uint8_t *to)
 {
 	if (!blob)
 		return (struct kms_lut){ 0 };
-	return (struct kms_lut){ memcpy(to, blob->data, blob->size), blob->size / sizeof(struct drm_color_lut) };
+	return (struct kms_lut){ memcpy(to, blob->data, blob->size),
+				 blob->size / sizeof(struct drm_color_lut) };
 }
 
 /* The matrix is sign and magnitude, 31.32. */
@@ -105,8 +107,10 @@ static void fit_to_panel(struct kms_scanout *scanout, const struct kms_connector
 		const uint64_t fitted_width = max_u64(width * native->vdisplay / height, 1);
 		const uint64_t fitted_height = max_u64(height * native->hdisplay / width, 1);
 
-		width = scaling == KMS_SCALING_ASPECT ? min_u64(fitted_width, native->hdisplay) : native->hdisplay;
-		height = scaling == KMS_SCALING_ASPECT ? min_u64(fitted_height, native->vdisplay) : native->vdisplay;
+		width = scaling == KMS_SCALING_ASPECT ? min_u64(fitted_width, native->hdisplay)
+						      : native->hdisplay;
+		height = scaling == KMS_SCALING_ASPECT ? min_u64(fitted_height, native->vdisplay)
+						       : native->vdisplay;
 	}
 	scanout->signal_width = native->hdisplay;
 	scanout->signal_height = native->vdisplay;
@@ -127,14 +131,15 @@ static void leave_margins(struct kms_rect *viewport, const struct kms_margins *m
 }
 
 /* Clones share one signal, which the first of them shapes. */
-static void shape_signal(struct kms_scanout *scanout, const struct kms_update *update, const struct kms_crtc *crtc)
+static void shape_signal(struct kms_scanout *scanout, const struct kms_update *update,
+			 const struct kms_crtc *crtc)
 {
 	const uint64_t connectors = kms_next_connectors_of(update, crtc);
 
 	scanout->signal_width = scanout->width;
 	scanout->signal_height = scanout->height;
 	scanout->viewport = (struct kms_rect){ 0, 0, scanout->width, scanout->height };
-	kms_for_each_bit (i, connectors) {
+	kms_for_each_bit(i, connectors) {
 		if (kms_connector_is_writeback(update->device->connectors[i]))
 			continue;
 		fit_to_panel(scanout, update->device->connectors[i], kms_next_connector(update, i)->scaling);
@@ -152,7 +157,8 @@ struct kms_scanout *kms_update_scanout(const struct kms_update *update, const st
 
 	const size_t count = stack_planes(update, crtc, width, height, order);
 	const size_t luts_at = sizeof(struct kms_scanout) + count * sizeof(struct kms_layer);
-	struct kms_scanout *scanout = malloc(luts_at + size_of(state->degamma_lut) + size_of(state->gamma_lut));
+	struct kms_scanout *scanout =
+		malloc(luts_at + size_of(state->degamma_lut) + size_of(state->gamma_lut));
 
 	if (!scanout)
 		return NULL;
@@ -160,9 +166,11 @@ struct kms_scanout *kms_update_scanout(const struct kms_update *update, const st
 		.refs = 1, .crtc_id = crtc->base.id, .width = width, .height = height, .layer_count = count
 	};
 	for (size_t i = 0; i < count; i++)
-		scanout->layers[i] = make_layer(update->device->planes[order[i]], kms_next_plane(update, order[i]));
+		scanout->layers[i] =
+			make_layer(update->device->planes[order[i]], kms_next_plane(update, order[i]));
 	scanout->degamma = copy_lut(state->degamma_lut, (uint8_t *)scanout + luts_at);
-	scanout->gamma = copy_lut(state->gamma_lut, (uint8_t *)scanout + luts_at + size_of(state->degamma_lut));
+	scanout->gamma =
+		copy_lut(state->gamma_lut, (uint8_t *)scanout + luts_at + size_of(state->degamma_lut));
 	if (state->ctm)
 		convert_ctm(scanout, state->ctm);
 	shape_signal(scanout, update, crtc);
@@ -187,16 +195,19 @@ void kms_scanout_unref(struct kms_scanout *scanout)
 
 static bool same_layer(const struct kms_layer *a, const struct kms_layer *b)
 {
-	return a->plane_id == b->plane_id && a->fb_id == b->fb_id && a->image.pixels[0] == b->image.pixels[0] &&
-	       a->src_x == b->src_x && a->src_y == b->src_y && a->src_w == b->src_w && a->src_h == b->src_h &&
-	       memcmp(&a->dst, &b->dst, sizeof(a->dst)) == 0 && a->rotation == b->rotation && a->alpha == b->alpha &&
-	       a->blend == b->blend && a->encoding == b->encoding && a->range == b->range && a->filter == b->filter;
+	return a->plane_id == b->plane_id && a->fb_id == b->fb_id &&
+	       a->image.pixels[0] == b->image.pixels[0] && a->src_x == b->src_x && a->src_y == b->src_y &&
+	       a->src_w == b->src_w && a->src_h == b->src_h &&
+	       memcmp(&a->dst, &b->dst, sizeof(a->dst)) == 0 && a->rotation == b->rotation &&
+	       a->alpha == b->alpha && a->blend == b->blend && a->encoding == b->encoding &&
+	       a->range == b->range && a->filter == b->filter;
 }
 
 static bool kept_or_removed(const struct kms_lut *before, const struct kms_lut *after)
 {
-	return !after->entries || (after->size == before->size &&
-				   memcmp(before->entries, after->entries, after->size * sizeof(*after->entries)) == 0);
+	return !after->entries ||
+	       (after->size == before->size &&
+		memcmp(before->entries, after->entries, after->size * sizeof(*after->entries)) == 0);
 }
 
 static bool same_ctm(const struct kms_scanout *a, const struct kms_scanout *b)
@@ -215,8 +226,8 @@ bool kms_scanout_only_removes(const struct kms_scanout *before, const struct kms
 		return true;
 	if (!before || before->width != after->width || before->height != after->height ||
 	    memcmp(&before->viewport, &after->viewport, sizeof(after->viewport)) != 0 ||
-	    !kept_or_removed(&before->degamma, &after->degamma) || !kept_or_removed(&before->gamma, &after->gamma) ||
-	    (after->has_ctm && !same_ctm(before, after)))
+	    !kept_or_removed(&before->degamma, &after->degamma) ||
+	    !kept_or_removed(&before->gamma, &after->gamma) || (after->has_ctm && !same_ctm(before, after)))
 		return false;
 	for (size_t i = 0; i < before->layer_count && kept < after->layer_count; i++)
 		kept += same_layer(&before->layers[i], &after->layers[kept]);

@@ -28,8 +28,8 @@ static const struct shape *shape_of(const struct kms_object *object)
 {
 	static const struct shape plane = SHAPE(plane, 1, AT(plane, damage));
 	static const struct shape connector = SHAPE(connector, 1, AT(connector, hdr_metadata));
-	static const struct shape crtc =
-		SHAPE(crtc, 4, AT(crtc, mode_blob), AT(crtc, degamma_lut), AT(crtc, ctm), AT(crtc, gamma_lut));
+	static const struct shape crtc = SHAPE(crtc, 4, AT(crtc, mode_blob), AT(crtc, degamma_lut),
+					       AT(crtc, ctm), AT(crtc, gamma_lut));
 
 	if (object->type == DRM_MODE_OBJECT_PLANE)
 		return &plane;
@@ -66,7 +66,8 @@ static void hold_blob(struct kms_blob *blob)
 	kms_blob_ref(blob);
 }
 
-static void for_each_blob(const struct kms_object *object, const void *state, void (*visit)(struct kms_blob *))
+static void for_each_blob(const struct kms_object *object, const void *state,
+			  void (*visit)(struct kms_blob *))
 {
 	const struct shape *shape = shape_of(object);
 
@@ -154,9 +155,9 @@ void kms_state_store(const struct kms_object *object, void *state, const struct 
 	} else if (class->storage == KMS_STORE_BLOB) {
 		kms_blob_assign(FIELD(struct kms_blob *, state, class->offset), kms_blob_find(device, value));
 	} else if (class->storage == KMS_STORE_FB) {
-		kms_framebuffer_assign(
-			FIELD(struct kms_framebuffer *, state, class->offset),
-			(struct kms_framebuffer *)kms_object_get(device, (uint32_t)value, DRM_MODE_OBJECT_FB));
+		kms_framebuffer_assign(FIELD(struct kms_framebuffer *, state, class->offset),
+				       (struct kms_framebuffer *)kms_object_get(device, (uint32_t)value,
+										DRM_MODE_OBJECT_FB));
 	}
 }
 

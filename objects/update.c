@@ -23,13 +23,13 @@ void kms_update_finish(struct kms_update *update)
 		kms_state_destroy(&device->planes[i]->base, update->planes[i].state);
 		kms_fence_unref(update->planes[i].in_fence);
 	}
-	kms_for_each_bit (i, update->crtc_mask) {
+	kms_for_each_bit(i, update->crtc_mask) {
 		kms_state_destroy(&device->crtcs[i]->base, update->crtcs[i].state);
 		kms_event_destroy(update->crtcs[i].event);
 		kms_fence_unref(update->crtcs[i].out.fence);
 	}
 	/* A commit leaves no state here, as it may be the end of a removed connector. */
-	kms_for_each_bit (i, update->connector_mask) {
+	kms_for_each_bit(i, update->connector_mask) {
 		if (update->connectors[i].state)
 			kms_state_destroy(&device->connectors[i]->base, update->connectors[i].state);
 		kms_framebuffer_unref(update->connectors[i].writeback_fb);
@@ -55,7 +55,8 @@ struct kms_plane_state *kms_update_plane(struct kms_update *update, const struct
 	return *state;
 }
 
-struct kms_connector_state *kms_update_connector(struct kms_update *update, const struct kms_connector *connector)
+struct kms_connector_state *kms_update_connector(struct kms_update *update,
+						 const struct kms_connector *connector)
 {
 	struct kms_connector_state **state = &update->connectors[connector->index].state;
 
@@ -72,7 +73,8 @@ const struct kms_crtc_state *kms_next_crtc(const struct kms_update *update, uint
 
 const struct kms_plane_state *kms_next_plane(const struct kms_update *update, uint32_t index)
 {
-	return update->planes[index].state ? update->planes[index].state : update->device->planes[index]->state;
+	return update->planes[index].state ? update->planes[index].state
+					   : update->device->planes[index]->state;
 }
 
 const struct kms_connector_state *kms_next_connector(const struct kms_update *update, uint32_t index)
@@ -86,7 +88,7 @@ uint64_t kms_next_connectors_of(const struct kms_update *update, const struct km
 {
 	uint64_t mask = 0;
 
-	kms_for_each_bit (i, update->device->connector_mask)
+	kms_for_each_bit(i, update->device->connector_mask)
 		if (kms_next_connector(update, i)->crtc == crtc)
 			mask |= kms_bit64(i);
 	return mask;
@@ -123,7 +125,7 @@ int kms_update_disable(struct kms_update *update, const struct kms_crtc *crtc, s
 	if (!state)
 		return refuse_no_memory(why);
 	state->active = false;
-	kms_for_each_bit (i, connectors)
+	kms_for_each_bit(i, connectors)
 		if (kms_update_route(update, update->device->connectors[i], NULL, why))
 			return -ENOMEM;
 	return kms_crtc_state_set_mode(crtc, state, NULL, why);
@@ -157,27 +159,29 @@ static int check_blob_size(const struct kms_object *object, const struct kms_pro
 	const char *kind = kms_object_type_name(object->type), *name = class->definition.name;
 
 	if (blob && class->blob_size && blob->size != class->blob_size)
-		return refuse(why, EINVAL, "%s %u: %s is blob %u of %zu bytes, but must have %zu", kind, object->id,
-			      name, blob->base.id, blob->size, class->blob_size);
+		return refuse(why, EINVAL, "%s %u: %s is blob %u of %zu bytes, but must have %zu", kind,
+			      object->id, name, blob->base.id, blob->size, class->blob_size);
 	if (blob && class->element_size && blob->size % class->element_size)
-		return refuse(why, EINVAL, "%s %u: %s is blob %u of %zu bytes, which is no multiple of %zu", kind,
-			      object->id, name, blob->base.id, blob->size, class->element_size);
+		return refuse(why, EINVAL, "%s %u: %s is blob %u of %zu bytes, which is no multiple of %zu",
+			      kind, object->id, name, blob->base.id, blob->size, class->element_size);
 	return 0;
 }
 
 /* The numbers that have rules beyond their definition. It may change `*value`. */
-static int check_number(const struct kms_object *object, const void *state, const struct kms_property_class *class,
-			uint64_t *value, struct kms_refusal *why)
+static int check_number(const struct kms_object *object, const void *state,
+			const struct kms_property_class *class, uint64_t *value, struct kms_refusal *why)
 {
-	if (object->type == DRM_MODE_OBJECT_PLANE && class->offset == offsetof(struct kms_plane_state, rotation) &&
+	if (object->type == DRM_MODE_OBJECT_PLANE &&
+	    class->offset == offsetof(struct kms_plane_state, rotation) &&
 	    __builtin_popcountll(*value & DRM_MODE_ROTATE_MASK) != 1)
-		return refuse(why, EINVAL, "plane %u: rotation %#" PRIx64 " must have exactly one angle", object->id,
-			      *value);
+		return refuse(why, EINVAL, "plane %u: rotation %#" PRIx64 " must have exactly one angle",
+			      object->id, *value);
 	if (object->type != DRM_MODE_OBJECT_CONNECTOR)
 		return 0;
 	if (class->offset == offsetof(struct kms_connector_state, content_protection) &&
 	    *value == DRM_MODE_CONTENT_PROTECTION_ENABLED)
-		return refuse(why, EINVAL, "connector %u: only the driver can set Content Protection to Enabled",
+		return refuse(why, EINVAL,
+			      "connector %u: only the driver can set Content Protection to Enabled",
 			      object->id);
 	/* A client that restores all properties must not turn a good link bad. */
 	if (class->offset == offsetof(struct kms_connector_state, link_status) &&
@@ -210,7 +214,8 @@ int kms_update_set(struct kms_update *update, const struct kms_file *file, const
 	if (update->async && !may_change_async(object, class)) {
 		if (value != kms_state_value(object, state, attachment))
 			return refuse(why, EINVAL, "%s %u: an async flip cannot change %s",
-				      kms_object_type_name(object->type), object->id, attachment->property->name);
+				      kms_object_type_name(object->type), object->id,
+				      attachment->property->name);
 		return 0;
 	}
 
@@ -221,7 +226,8 @@ int kms_update_set(struct kms_update *update, const struct kms_file *file, const
 		return kms_crtc_state_set_mode((const struct kms_crtc *)object, state,
 					       kms_blob_find(object->device, value), why);
 	case KMS_STORE_DPMS:
-		return refuse(why, EINVAL, "connector %u: DPMS is not atomic; set its CRTC's ACTIVE", object->id);
+		return refuse(why, EINVAL, "connector %u: DPMS is not atomic; set its CRTC's ACTIVE",
+			      object->id);
 	case KMS_STORE_WRITEBACK_FB:
 		kms_framebuffer_assign(
 			&update->connectors[((const struct kms_connector *)object)->index].writeback_fb,
@@ -249,20 +255,22 @@ static bool make_fence(struct kms_out_fence *out, const struct kms_object *objec
 
 	if (!out->address)
 		return true;
-	snprintf(timeline, sizeof(timeline), "%s:%u-%.10s", object->type == DRM_MODE_OBJECT_CRTC ? "CRTC" : "CONNECTOR",
-		 object->id, name);
-	out->fence = kms_fence_create_in(device->clock, device->config->driver.name, timeline, context, ++*seqno);
+	snprintf(timeline, sizeof(timeline), "%s:%u-%.10s",
+		 object->type == DRM_MODE_OBJECT_CRTC ? "CRTC" : "CONNECTOR", object->id, name);
+	out->fence =
+		kms_fence_create_in(device->clock, device->config->driver.name, timeline, context, ++*seqno);
 	return out->fence != NULL;
 }
 
 int kms_update_prepare_signals(struct kms_update *update, struct kms_file *file, uint64_t user_data,
 			       struct kms_refusal *why)
 {
-	kms_for_each_bit (i, update->crtc_mask) {
+	kms_for_each_bit(i, update->crtc_mask) {
 		struct kms_crtc *crtc = update->device->crtcs[i];
 		struct kms_crtc_update *change = &update->crtcs[i];
-		const int error =
-			file ? kms_event_promise(file, crtc, DRM_EVENT_FLIP_COMPLETE, user_data, &change->event, why) : 0;
+		const int error = file ? kms_event_promise(file, crtc, DRM_EVENT_FLIP_COMPLETE, user_data,
+							   &change->event, why)
+				       : 0;
 		char name[16];
 
 		if (error)
@@ -271,7 +279,7 @@ int kms_update_prepare_signals(struct kms_update *update, struct kms_file *file,
 		if (!make_fence(&change->out, &crtc->base, crtc->fence_context, &crtc->fence_seqno, name))
 			return refuse_no_memory(why);
 	}
-	kms_for_each_bit (i, update->connector_mask) {
+	kms_for_each_bit(i, update->connector_mask) {
 		struct kms_connector *connector = update->device->connectors[i];
 
 		if (!make_fence(&update->connectors[i].out, &connector->base, connector->fence_context,

@@ -62,7 +62,8 @@ void kms_update_finish(struct kms_update *update);
 /* Each adds an object to the update, with the CRTC that it is on, and gives its new state, or NULL. */
 struct kms_crtc_state *kms_update_crtc(struct kms_update *update, const struct kms_crtc *crtc);
 struct kms_plane_state *kms_update_plane(struct kms_update *update, const struct kms_plane *plane);
-struct kms_connector_state *kms_update_connector(struct kms_update *update, const struct kms_connector *connector);
+struct kms_connector_state *kms_update_connector(struct kms_update *update,
+						 const struct kms_connector *connector);
 
 /* The state that the object with this index would have after the update. */
 const struct kms_crtc_state *kms_next_crtc(const struct kms_update *update, uint32_t index);

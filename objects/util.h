@@ -14,7 +14,7 @@
 #define NS_PER_S UINT64_C(1000000000)
 
 /* Declares `index`, and sets it to each set bit of `mask`, lowest first. */
-#define kms_for_each_bit(index, mask) \
+#define kms_for_each_bit(index, mask)                                                                        \
 	for (uint32_t(index) = kms_next_bit(mask, 0); (index) < 64; (index) = kms_next_bit(mask, (index) + 1))
 
 /* The lowest set bit at or above `from`, or 64. */

@@ -38,7 +38,8 @@ static uint64_t overdue(const struct kms_crtc *crtc, uint64_t time)
 	if (pace(crtc) == KMS_PACE_MANUAL || time < time_of(vblank, vblank->sequence + 1))
 		return 0;
 
-	const uint64_t latest = vblank->epoch_sequence + (uint64_t)((double)(time - vblank->epoch) / vblank->period);
+	const uint64_t latest =
+		vblank->epoch_sequence + (uint64_t)((double)(time - vblank->epoch) / vblank->period);
 
 	return max_u64(latest - vblank->sequence, 1);
 }

@@ -1,0 +1,191 @@
+/* The course of one call: its argument in, the permissions, the handler, and the argument out. */
+#include "ioctl/call.h"
+
+#include <string.h>
+
+#include "ioctl/compat.h"
+#include "ioctl/handler.h"
+#include "ioctl/transfer.h"
+#include "objects/device.h"
+#include "objects/master.h"
+
+/* What ioctl_park() returns. No errno is positive. */
+#define PARKED 1
+
+#define IOCTL(name, request, type, handler, ...)                                                             \
+	static int run_##handler(struct ioctl_call *call)                                                    \
+	{                                                                                                    \
+		return ioctl_##handler(call, call->argument);                                                \
+	}
+#include "ioctl/table.def"
+#undef IOCTL
+
+static const struct {
+	int (*run)(struct ioctl_call *call);
+	size_t argument_size;
+} handlers[] = {
+#define IOCTL(name, request, type, handler, ...) { run_##handler, sizeof(type) },
+#include "ioctl/table.def"
+#undef IOCTL
+};
+
+static struct ioctl_sizes sizes_of(const struct ioctl_call *call)
+{
+	return ioctl_layout_sizes(call->layout, call->request, call->compat);
+}
+
+static int find_layout(struct ioctl_call *call)
+{
+	const struct ioctl_layout *layout = ioctl_layout_find(call->request, call->compat);
+	const bool on_card = call->target.kind == IOCTL_CARD;
+
+	if (layout && layout->target == call->target.kind)
+		call->layout = layout;
+	if (on_card && call->target.file->device->unplugged)
+		return refuse(&call->why, ENODEV, "the card has been removed");
+	if (call->layout)
+		return 0;
+	if (on_card && _IOC_TYPE(call->request) == DRM_IOCTL_BASE)
+		return refuse(&call->why, EINVAL, "the driver has no ioctl number %#x",
+			      _IOC_NR(call->request));
+	return refuse(&call->why, ENOTTY, "request %#x is not for this kind of file", call->request);
+}
+
+/* A structure that is shorter than ours ends in zeroes. One that is longer keeps its tail. */
+static int copy_in(struct ioctl_call *call)
+{
+	const struct ioctl_sizes sizes = sizes_of(call);
+	const size_t own = handlers[ioctl_layout_index(call->layout)].argument_size;
+	const size_t size = max_u64(max_u64(sizes.in, sizes.out), own);
+	uint8_t *argument = ioctl_alloc(call, call->compat ? 2 * size : size);
+
+	if (!argument)
+		return refuse_no_memory(&call->why);
+
+	const int error = ioctl_read(call, call->address, argument, sizes.in);
+
+	if (error)
+		return error;
+	if (call->compat) {
+		memcpy(argument + size, argument, size);
+		ioctl_compat_widen(call->layout->request, argument + size, argument);
+	}
+	call->argument = argument;
+	return 0;
+}
+
+static int copy_out(struct ioctl_call *call)
+{
+	const size_t size = sizes_of(call).out;
+	uint8_t narrow[sizeof(struct ioctl_stats32)] = { 0 };
+	const bool converted =
+		call->compat && ioctl_compat_narrow(call->layout->request, call->argument, narrow);
+
+	return ioctl_write(call, call->address, converted ? narrow : call->argument, size);
+}
+
+uint64_t ioctl_address_of(const struct ioctl_call *call, const void *field)
+{
+	const size_t offset = (size_t)((const char *)field - (const char *)call->argument);
+
+	return offset + sizeof(int32_t) <= sizes_of(call).out ? call->address + offset : 0;
+}
+
+static int check_permission(struct ioctl_call *call)
+{
+	struct kms_file *file = call->target.file;
+	const uint32_t flags = call->layout->flags;
+	const bool render = file->node == KMS_NODE_RENDER;
+
+	/* A file that was passed on belongs to its new user, unless master is at stake. */
+	if (!file->was_master)
+		file->owner = call->caller;
+	if ((flags & IOCTL_ROOT) && call->caller.uid != 0)
+		return refuse(&call->why, EACCES, "only root may call this");
+	if (render && !(flags & IOCTL_RENDER))
+		return refuse(&call->why, EACCES, "this cannot be called on a render node");
+	if ((flags & IOCTL_AUTH) && !file->authenticated)
+		return refuse(&call->why, EACCES, "this file has not been authenticated");
+	if ((flags & IOCTL_MASTER) && !kms_file_is_master(file))
+		return refuse(&call->why, EACCES, "this file is not master; %s",
+			      file->device->master ? "another is" : "nobody is");
+	return 0;
+}
+
+static void conclude(struct ioctl_call *call, int result)
+{
+	call->cancel = NULL;
+
+	const int error = call->argument ? copy_out(call) : 0;
+
+	call->result = error ? error : result;
+	if (call->result)
+		ioctl_drop_exports(call);
+	else
+		call->why = (struct kms_refusal){ .rule = NULL };
+	if (call->tap && call->tap->after)
+		call->tap->after(call->tap, call);
+}
+
+enum ioctl_progress ioctl_call_run(struct ioctl_call *call)
+{
+	/* What is due by now has happened before the call. */
+	kms_clock_dispatch(call->clock);
+
+	int result = find_layout(call);
+
+	if (!result)
+		result = copy_in(call);
+	if (!result && call->target.kind == IOCTL_CARD)
+		result = check_permission(call);
+	if (!result && call->tap && call->tap->before)
+		result = call->tap->before(call->tap, call);
+	if (!result)
+		result = handlers[ioctl_layout_index(call->layout)].run(call);
+
+	if (call->need_count)
+		return IOCTL_NEEDS_MORE;
+	if (result != PARKED) {
+		conclude(call, result);
+		return IOCTL_FINISHED;
+	}
+	call->region_count = call->descriptor_count = 0;
+	return IOCTL_PARKED;
+}
+
+int ioctl_park(struct ioctl_call *call, int (*cancel)(struct ioctl_call *call, void *wait), void *wait)
+{
+	ioctl_object_ref(call->target);
+	call->holds_target = true;
+	call->cancel = cancel;
+	call->wait = wait;
+	return PARKED;
+}
+
+void ioctl_complete(struct ioctl_call *call, int result)
+{
+	conclude(call, result);
+	call->finished(call);
+}
+
+void ioctl_call_interrupt(struct ioctl_call *call)
+{
+	if (!call->cancel)
+		return;
+
+	const int result = call->cancel(call, call->wait);
+
+	if (result == -EINTR)
+		kms_refusal_set(&call->why, "a signal ended the wait");
+	conclude(call, result);
+}
+
+void ioctl_call_finish(struct ioctl_call *call)
+{
+	ioctl_call_interrupt(call);
+	ioctl_drop_transfers(call);
+	if (call->holds_target) {
+		call->holds_target = false;
+		ioctl_object_unref(call->target);
+	}
+}
