@@ -184,7 +184,8 @@ static int unplug(struct hotplug *hotplug, struct kms_device *card, const char *
 		return error;
 	if (remove)
 		kms_connector_remove(connector);
-	else if (connector->config.monitor.status != KMS_DISCONNECTED || connector->status != KMS_DISCONNECTED)
+	else if (connector->config.monitor.status != KMS_DISCONNECTED ||
+		 connector->status != KMS_DISCONNECTED)
 		return change_cable(connector, &(struct kms_monitor){ .status = KMS_DISCONNECTED }, silent,
 				    why);
 	return 0;
