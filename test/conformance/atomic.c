@@ -218,6 +218,25 @@ TEST(nonblocking_commit_is_busy_behind_another)
 	FAILS(ENOSPC, commit_value(d.fd, d.primary, "SRC_X", 1, NONBLOCK));
 }
 
+TEST(plane_is_busy_until_it_has_left_the_screen)
+{
+	struct display d = lit_display();
+	struct request on = { .fd = d.fd }, off = on, touch = on;
+	int result = 0;
+
+	need_overlay(&d);
+	request_plane(&on, d.overlay, d.crtc, d.fb, 64, 64);
+	request_plane(&off, d.overlay, 0, 0, 0, 0);
+	request_add(&touch, d.overlay, "CRTC_X", 1);
+	for (int round = 0; round < 50 && result == 0; round++) {
+		OK(commit(&on, 0));
+		OK(commit(&off, NONBLOCK | EVENT));
+		result = commit(&touch, NONBLOCK);
+		read_event(d.fd, DRM_EVENT_FLIP_COMPLETE);
+	}
+	FAILS(EBUSY, result);
+}
+
 TEST(one_event_for_each_crtc)
 {
 	struct display first = lit_display(), second = other_display(&first);

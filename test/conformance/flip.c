@@ -67,8 +67,12 @@ TEST(order_of_checks)
 	FAILS(EINVAL, flip_at(&nowhere, 0, 1));
 	FAILS(EINVAL, flip_at(&nowhere, DRM_MODE_PAGE_FLIP_TARGET, 0));
 	FAILS(get_cap(d.fd, DRM_CAP_ASYNC_PAGE_FLIP) ? ENOENT : EINVAL, flip_at(&nowhere, ASYNC, 0));
-	/* A driver with targets needs the vblank counter before it looks at the plane. */
-	FAILS(get_cap(d.fd, DRM_CAP_PAGE_FLIP_TARGET) ? EINVAL : EBUSY, page_flip(&d, NO_SUCH_ID, 0, 0));
+	int dark = page_flip(&d, NO_SUCH_ID, 0, 0);
+
+	if (dark == -EINVAL && get_cap(d.fd, DRM_CAP_PAGE_FLIP_TARGET))
+		driver_differs("a driver with targets may want the vblank counter before it looks at the plane");
+	else
+		FAILS(EBUSY, dark);
 	light(&d);
 	FAILS(ENOENT, page_flip(&d, 0, EVENT, 0));
 	FAILS(ENOSPC, page_flip(&d, create_fb(d.fd, d.width - 1, d.height, DRM_FORMAT_ARGB8888), EVENT, 0));

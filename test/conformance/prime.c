@@ -40,6 +40,17 @@ TEST(export_honours_flags)
 	OK(SYS(map_dma_buf(full, 4096, PROT_WRITE, 0)));
 }
 
+TEST(first_export_decides_the_access)
+{
+	int fd = open_card();
+	uint32_t handle = create_buffer(fd, 64, 64).handle, other = create_buffer(fd, 64, 64).handle;
+
+	close(export_buffer(fd, handle, 0));
+	FAILS(EACCES, SYS(map_dma_buf(export_buffer(fd, handle, DRM_RDWR), 4096, PROT_WRITE, 0)));
+	close(export_buffer(fd, other, DRM_RDWR));
+	OK(SYS(map_dma_buf(export_buffer(fd, other, 0), 4096, PROT_WRITE, 0)));
+}
+
 TEST(export_takes_the_lowest_descriptor)
 {
 	int fd = open_card(), hole = dup(fd);

@@ -53,6 +53,11 @@ TEST(node_is_a_character_device)
 	CHECK_EQ(fcntl(open(CARD_PATH, O_RDWR | O_NOFOLLOW), F_GETFD), 0);
 }
 
+TEST(open_cannot_be_exclusive)
+{
+	FAILS(EBUSY, SYS(open(CARD_PATH, O_RDWR | O_EXCL)));
+}
+
 TEST(duplicates_are_one_file)
 {
 	int fd = open_card();
