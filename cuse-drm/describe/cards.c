@@ -8,6 +8,7 @@
 /* The vendor that emulators use, and a product that none of them has. */
 #define NEUTRAL_VENDOR 0x1234
 #define NEUTRAL_PRODUCT 0xcd00
+#define FIRST_PCI_BUS 0xcd /* far from those of real cards */
 
 int describe_new_card(struct describe_cards *cards, struct kms_config **config, struct kms_refusal *why)
 {
@@ -102,7 +103,7 @@ static int add_further_cards(const struct describe_context *context, struct desc
 	return 0;
 }
 
-static int finish_card(const struct describe_context *context, struct kms_config *config)
+static int finish_card(const struct describe_context *context, struct kms_config *config, size_t index)
 {
 	const struct describe_request *request = context->request;
 	const char *name = request->driver_name;
@@ -112,6 +113,9 @@ static int finish_card(const struct describe_context *context, struct kms_config
 			      sizeof(config->driver.name) - 1);
 	if (name)
 		snprintf(config->driver.name, sizeof(config->driver.name), "%s", name);
+	if (config->driver.bus == KMS_BUS_PCI)
+		snprintf(config->driver.bus_id, sizeof(config->driver.bus_id), "pci:0000:%02zx:00.0",
+			 FIRST_PCI_BUS + index);
 	config->render_node |= request->render_node;
 	return kms_config_validate(config, context->why);
 }
@@ -129,7 +133,7 @@ int describe_cards(struct describe_cards *cards, const struct describe_request *
 	if (ret == 0)
 		ret = add_further_cards(&context, cards);
 	for (size_t i = 0; ret == 0 && i < cards->count; i++)
-		ret = finish_card(&context, cards->configs[i]);
+		ret = finish_card(&context, cards->configs[i], i);
 	if (ret < 0)
 		describe_cards_finish(cards);
 	return ret;

@@ -16,5 +16,7 @@ void dump_read_properties(const struct node *owner, uint32_t object_type, struct
 			  struct kms_property_list *list);
 /* A list of format codes. */
 const uint32_t *dump_read_formats(const struct node *list, struct kms_config *config, size_t *count);
+/* Bytes in base64. NULL where the node is no such string. */
+const uint8_t *dump_read_base64(const struct node *node, struct kms_config *config, size_t *size);
 /* The value of an object's property, or 0 where it has none. */
 uint64_t dump_property_value(const struct node *owner, const char *name);

@@ -68,7 +68,7 @@ static void read_modes(const struct node *node, struct kms_config *config,
 	}
 }
 
-/* drm_info leaves the EDID out, so where there was one, the monitor gets one that fits its first mode. */
+/* An EDID that fits the first mode. */
 static void invent_edid(const struct node *node, struct kms_config *config,
 			struct kms_connector_config *connector)
 {
@@ -102,6 +102,19 @@ static void invent_edid(const struct node *node, struct kms_config *config,
 	free(edid);
 	describe_explain(node->document->context->log,
 			 "%s: the modes are the dump's, and the EDID is made up", name.text);
+}
+
+/* Older versions of drm_info say only that there was an EDID. */
+static void read_edid(const struct node *node, struct kms_config *config,
+		      struct kms_connector_config *connector)
+{
+	const struct node properties = node_member(node, "properties");
+	const struct node property = node_member(&properties, "EDID"), data = node_member(&property, "data");
+	struct kms_monitor *monitor = &connector->monitor;
+
+	monitor->edid = dump_read_base64(&data, config, &monitor->edid_size);
+	if (!monitor->edid && dump_property_value(node, "EDID") && monitor->modes && node_ok(node))
+		invent_edid(node, config, connector);
 }
 
 static uint32_t read_encoder_mask(const struct node *node, const struct node *encoders)
@@ -155,6 +168,5 @@ void dump_read_connector(const struct node *node, const struct node *encoders, s
 	monitor->height_mm = number(node, "phy_height", UINT32_MAX);
 	read_modes(node, config, connector);
 	dump_read_properties(node, DRM_MODE_OBJECT_CONNECTOR, config, &connector->properties);
-	if (dump_property_value(node, "EDID") && monitor->modes && node_ok(node))
-		invent_edid(node, config, connector);
+	read_edid(node, config, connector);
 }

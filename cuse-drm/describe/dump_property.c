@@ -47,6 +47,27 @@ const uint32_t *dump_read_formats(const struct node *list, struct kms_config *co
 	return formats;
 }
 
+const uint8_t *dump_read_base64(const struct node *node, struct kms_config *config, size_t *size)
+{
+	static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+	const char *text = node_is(node, json_type_string) ? node_string(node) : "";
+	const size_t length = strspn(text, digits);
+	const bool valid = text[length + strspn(text + length, "=")] == '\0';
+	uint8_t *bytes = node_alloc(node, config, NULL, valid ? length * 6 / 8 : 0, 1);
+	uint32_t bits = 0, bit_count = 0;
+
+	*size = 0;
+	for (size_t i = 0; bytes && i < length; i++) {
+		bits = bits << 6 | (uint32_t)(strchr(digits, text[i]) - digits);
+		bit_count += 6;
+		if (bit_count >= 8) {
+			bit_count -= 8;
+			bytes[(*size)++] = (uint8_t)(bits >> bit_count);
+		}
+	}
+	return bytes;
+}
+
 static void read_enums(const struct node *spec, struct kms_config *config,
 		       struct kms_property_config *property)
 {
@@ -80,7 +101,7 @@ static void read_size_hints(const struct node *data, struct kms_config *config,
 	property->blob_size = count * sizeof(*hints);
 }
 
-/* drm_info has the content only of the blobs that it can decode. */
+/* drm_info decodes some blobs; newer versions give others in base64. */
 static void read_blob(const struct node *node, struct kms_config *config,
 		      struct kms_property_config *property)
 {
@@ -96,6 +117,8 @@ static void read_blob(const struct node *node, struct kms_config *config,
 	} else if (strcmp(property->name, "PATH") == 0) {
 		property->blob_size = strlen(node_string(&data)) + 1;
 		property->blob = node_alloc(&data, config, node_string(&data), property->blob_size, 1);
+	} else if (strcmp(property->name, "EDID") != 0) { /* which is the monitor's */
+		property->blob = dump_read_base64(&data, config, &property->blob_size);
 	}
 }
 

@@ -141,6 +141,13 @@ test_dumps_are_read_as_people_save_them() {
 	assert_imitates <(cat card.json) card.json
 }
 
+test_a_new_dump_has_the_edid() {
+	"$build_dir/test/edid/edid-tool" make 800x600 >small.edid
+	dump --profile vm | jq --arg edid "$(base64 -w0 small.edid)" '.[].connectors[0].properties.EDID.data = $edid' >new.json
+	cuse-drm run --profile new.json -- cat /sys/class/drm/card0-Virtual-1/edid >found.edid
+	cmp small.edid found.edid
+}
+
 test_an_old_dump_lacks_keys() {
 	dump --profile legacy | jq '.[] |= del(.fb_size, .driver.kernel, .device.available_nodes, .crtcs[].gamma_size,
 		.driver.caps.SYNCOBJ_TIMELINE, .connectors[].encoder_id)' >old.json
