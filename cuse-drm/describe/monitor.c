@@ -160,11 +160,15 @@ int describe_monitor_edid(struct kms_monitor *monitor, const char *name, const u
 
 	*monitor = (struct kms_monitor){ .status = KMS_CONNECTED };
 	name = describe_short_name(name);
-
-	int ret =
-		describe_is_edid(bytes, size) ? -EILSEQ : describe_decode_text(name, bytes, size, &text, why);
-	if (ret == -EILSEQ)
+	if (describe_is_edid(bytes, size))
 		return adopt_edid(monitor, name, bytes, size, log, why);
+
+	int ret = describe_decode_text(name, bytes, size, &text, why);
+	if (ret == -EILSEQ)
+		return refuse(
+			why, EINVAL,
+			"%s: it lacks the header 00 ff ff ff ff ff ff 00 of a binary EDID, and has bytes that text cannot have",
+			name);
 	if (ret < 0)
 		return ret;
 	ret = describe_find_hex_edid(name, text, &found, &size, why);
