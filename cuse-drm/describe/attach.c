@@ -34,7 +34,10 @@ static int load_monitor(const struct describe_context *context, struct kms_monit
 		return refuse(context->why, EINVAL, EDID_PREFIX " needs the name of a file");
 
 	char *found = describe_path_beside(file, path);
-	int ret = found ? describe_load(context, found, &bytes, &size) : refuse_no_memory(context->why);
+	if (!found)
+		return refuse_no_memory(context->why);
+
+	int ret = describe_load(context, found, &bytes, &size);
 	if (ret == 0) {
 		ret = describe_monitor_edid(monitor, found, bytes, size, context->log, context->why);
 		free(bytes);

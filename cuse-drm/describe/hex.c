@@ -226,8 +226,11 @@ int describe_find_hex_edid(const char *name, const char *text, uint8_t **bytes, 
 			   struct kms_refusal *why)
 {
 	struct run *runs = malloc(2 * sizeof(*runs));
-	int ret = runs ? find_only_run(runs, text, why) : refuse_no_memory(why);
 
+	if (!runs)
+		return refuse_no_memory(why);
+
+	int ret = find_only_run(runs, text, why);
 	if (ret == 0) {
 		*size = runs[0].size;
 		*bytes = malloc(*size);

@@ -31,8 +31,8 @@ test_real_monitors_have_their_facts() {
 	require_shared edid
 	local monitor fact
 	while IFS=: read -r monitor fact; do
-		"$tool" facts "$monitors/$monitor.edid" >facts
-		assert_contains facts "^$fact\$"
+		"$tool" facts "$monitors/$monitor.edid" >found
+		assert_contains found "^$fact\$"
 	done <<-'FACTS'
 		dell-2408wfp-dp:size 520x320
 		dell-2408wfp-dp:name DELL 2408WFP
