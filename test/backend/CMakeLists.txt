@@ -1,0 +1,23 @@
+pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
+
+add_library(test-scenes STATIC scene.c scene_formats.c reference.c)
+target_link_libraries(test-scenes PUBLIC backend PkgConfig::CMOCKA PkgConfig::PNG)
+foreach(name compose png)
+	add_executable(test-backend-${name} ${name}.c)
+	target_link_libraries(test-backend-${name} PRIVATE test-scenes)
+	add_test(NAME backend.${name} COMMAND test-backend-${name})
+	set_tests_properties(backend.${name} PROPERTIES LABELS sanitize TIMEOUT 300)
+endforeach()
+
+add_executable(painter painter.c)
+target_link_libraries(painter PRIVATE PkgConfig::DRM)
+
+add_test(NAME backend.threads COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/threads.sh)
+set_tests_properties(backend.threads PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600 PROCESSORS 2
+	ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
+add_shell_cases(backend capture.sh LABELS sanitize)
+
+# For tools/bench.d/compose.
+pkg_check_modules(PIXMAN REQUIRED IMPORTED_TARGET pixman-1)
+add_executable(bench-compose ${PROJECT_SOURCE_DIR}/tools/bench.d/compose.c)
+target_link_libraries(bench-compose PRIVATE strict daemon PkgConfig::PIXMAN PkgConfig::PNG)
