@@ -1,16 +1,50 @@
 /* read(), lseek() and fcntl(), where a pipe or a memfd would answer otherwise than what it stands for. */
 #include <poll.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <sys/uio.h>
 
 #include "tools/preload/guest.h"
 
+/* Nobody tells us which signal it was, so this asks whether it could have been one without SA_RESTART. */
+static bool is_to_restart(void)
+{
+	const int error = errno;
+	bool restart = error == EINTR;
+	sigset_t blocked;
+
+	pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+	for (int number = 1; restart && number < NSIG; number++) {
+		struct sigaction action;
+
+		if (sigismember(&blocked, number) || sigaction(number, NULL, &action) < 0)
+			continue;
+		if ((action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN) ||
+		    action.sa_flags & (int)SA_RESETHAND)
+			restart = action.sa_flags & SA_RESTART;
+	}
+	errno = error;
+	return restart;
+}
+
+/* CUSE cannot have a read restarted, and has its own words for a daemon that has gone. */
+static ssize_t finish_cuse_read(int fd, void *buffer, size_t size, ssize_t result)
+{
+	while (result < 0 && is_to_restart())
+		result = REAL(read)(fd, buffer, size);
+	return result < 0 && guest_is_cuse_gone(-errno) ? preload_result(-ENODEV) : result;
+}
+
 /* Linux waits for an event even where it will not fit, and then reads nothing. */
 static ssize_t read_nothing(int fd)
 {
 	struct pollfd readable = { .fd = fd, .events = POLLIN };
-	const int ready = REAL(poll)(&readable, 1, SYSCALL(wide_fcntl, fd, F_GETFL) & O_NONBLOCK ? 0 : -1);
+	const int timeout = SYSCALL(wide_fcntl, fd, F_GETFL) & O_NONBLOCK ? 0 : -1;
+	int ready;
 
+	do
+		ready = REAL(poll)(&readable, 1, timeout);
+	while (ready < 0 && is_to_restart());
 	if (ready <= 0)
 		return ready < 0 ? -1 : preload_result(-EAGAIN);
 	return preload_result(readable.revents & POLLIN ? 0 : -ENODEV);
@@ -18,12 +52,8 @@ static ssize_t read_nothing(int fd)
 
 static ssize_t read_ours(int fd, const struct preload_identity *identity, void *buffer, size_t size)
 {
-	if (identity->cuse) {
-		const ssize_t result = REAL(read)(fd, buffer, size);
-
-		return result < 0 && (errno == ENOTCONN || errno == ECONNABORTED) ? preload_result(-ENODEV)
-										  : result;
-	}
+	if (identity->cuse)
+		return finish_cuse_read(fd, buffer, size, REAL(read)(fd, buffer, size));
 	if (!wire_is_node(identity->mark.kind))
 		return preload_result(-EINVAL);
 	if (identity->mark.access != O_RDONLY && identity->mark.access != O_RDWR)
@@ -49,6 +79,8 @@ EXPORT ssize_t read(int fd, void *buffer, size_t size)
 
 	const ssize_t result = REAL(read)(fd, buffer, size);
 
+	if (result < 0 && (errno == EINTR || guest_is_cuse_gone(-errno)) && preload_identify(fd).cuse)
+		return finish_cuse_read(fd, buffer, size, result);
 	if (result == 0 && !may_split_event && guest_board()->has_pipes &&
 	    wire_is_node(preload_identify(fd).mark.kind))
 		return preload_result(-ENODEV);

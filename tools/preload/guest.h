@@ -20,6 +20,11 @@ void guest_meet_device(void);
 /* What `fd` is, to a program that has met the device while any of ours are open. Others pay nothing. */
 struct preload_identity guest_identify_if_met(int fd);
 
+static inline bool guest_is_cuse_gone(int result)
+{
+	return result == -ENOTCONN || result == -ECONNABORTED;
+}
+
 /* A descriptor of the library's own. The program may close it, and use its number for something else. */
 struct guest_fd {
 	int number; /* -1 for none */

@@ -211,7 +211,7 @@ static int call_by_cuse(struct call *call)
 	if (result == -EOPNOTSUPP && layout &&
 	    (layout->flags & IOCTL_MAY_NEED || layout->arrays[0].element_size))
 		return call_by_socket(call);
-	return result == -ENOTCONN || result == -ECONNABORTED ? -ENODEV : result;
+	return guest_is_cuse_gone(result) ? -ENODEV : result;
 }
 
 static bool may_be_ours(uint32_t request)

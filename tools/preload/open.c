@@ -19,6 +19,8 @@ int preload_open(enum wire_kind kind, uint32_t card, int flags)
 {
 	if (card >= WIRE_MAX_CARDS)
 		return -ENXIO;
+	if (wire_is_node(kind) && flags & O_EXCL)
+		return -EBUSY;
 
 	const volatile char *path = guest_board()->nodes[card][kind == WIRE_RENDER].path;
 

@@ -43,8 +43,8 @@ ssize_t preload_copy_string(char *to, const char *from, size_t size);
 
 /*
  * Opens WIRE_CARD or WIRE_RENDER of the card with that index, or a WIRE_SW_SYNC timeline, and returns the
- * descriptor. Of `flags`, the access mode, O_CLOEXEC and O_NONBLOCK count. A CUSE node is used if there is
- * one.
+ * descriptor. Of `flags`, the access mode, O_CLOEXEC, O_EXCL and O_NONBLOCK count. A CUSE node is used if
+ * there is one.
  */
 int preload_open(enum wire_kind kind, uint32_t card, int flags);
 
