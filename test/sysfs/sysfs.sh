@@ -52,7 +52,7 @@ test_several_cards() {
 # describe_bus BUS: prints what libdrm and udev make of two cards on that bus.
 describe_bus() {
 	require_program drmdevice udevadm
-	echo '{ "driver": { "bus": "'"$1"'", "vendor": 4660, "device": 43981 } }' >card.json
+	echo '{ "version": 1, "driver": { "bus": "'"$1"'", "vendor": 4660, "device": 43981 } }' >card.json
 	cuse-drm run --profile card.json --cards 2 -- sh -ec 'drmdevice; udevadm info --attribute-walk /dev/dri/card0
 		ls /dev/dri/by-path'
 }

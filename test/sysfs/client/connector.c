@@ -55,15 +55,23 @@ TEST(status_forces_and_probes)
 	CHECK_TEXT(text_of(HDMI "/status"), "connected\n");
 }
 
+static uint32_t probe(const struct display *display)
+{
+	struct drm_mode_get_connector request = { .connector_id = display->connector };
+
+	OK(DRM(display->fd, MODE_GETCONNECTOR, &request));
+	return request.connection;
+}
+
 TEST(force_waits_for_a_probe)
 {
 	struct display display = open_display();
 
 	OK(write_text(DEBUG "/HDMI-A-1/force", "off\n"));
 	CHECK_TEXT(text_of(HDMI "/status"), "connected\n");
-	CHECK_EQ(get_connector(display.fd, display.connector).info.connection, 2);
+	CHECK_EQ(probe(&display), 2);
 	OK(write_text(DEBUG "/HDMI-A-1/force", "unspecified"));
-	CHECK_EQ(get_connector(display.fd, display.connector).info.connection, 1);
+	CHECK_EQ(probe(&display), 1);
 }
 
 TEST(an_edid_can_be_forced)

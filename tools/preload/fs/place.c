@@ -146,6 +146,8 @@ static bool walk(struct place *place, const char *buffer, char *rest, bool follo
 
 		rest = component + length;
 		if (length <= 2 && strncmp(component, "..", length) == 0) {
+			/* The folder that it leaves may be a stand-in, which the kernel would not find. */
+			through_tree |= path_is_within(place->name, "/sys");
 			if (length == 2)
 				go_up(place);
 			continue;
