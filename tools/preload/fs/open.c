@@ -126,6 +126,19 @@ static int flags_of(const char *mode)
 	return flags;
 }
 
+/* libc asks the kernel whether a node can be written, and hears of a pipe's reading end. */
+EXPORT FILE *fdopen(int fd, const char *mode)
+{
+	FILE *stream = REAL(fdopen)(fd, mode);
+
+	if (stream || errno != EINVAL)
+		return stream;
+
+	struct wire_mark mark = preload_identify(fd).mark;
+
+	return wire_is_node(mark.kind) && mark.access != O_RDONLY ? REAL(fdopen)(fd, "r") : NULL;
+}
+
 /* Takes `fd`, which may be a negative errno. With `old`, that stream is reused. */
 static FILE *stream_of(int fd, const char *mode, FILE *old)
 {
