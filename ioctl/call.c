@@ -11,6 +11,9 @@
 
 /* What ioctl_park() returns. No errno is positive. */
 #define PARKED 1
+/* Of a parked call: the argument and its arrays, as far as a trace shows them. */
+#define MAX_KEPT_REGIONS (1 + IOCTL_MAX_ARRAYS)
+#define MAX_KEPT_BYTES 8192
 
 #define IOCTL(name, request, type, handler, ...)                                                             \
 	static int run_##handler(struct ioctl_call *call)                                                    \
@@ -127,6 +130,27 @@ static void conclude(struct ioctl_call *call, int result)
 		call->tap->after(call->tap, call);
 }
 
+/* The door's copies do not outlast the run, but the tap looks at a parked call when it ends. */
+static void keep_regions(struct ioctl_call *call)
+{
+	const size_t count = (size_t)min_u64(call->region_count, MAX_KEPT_REGIONS);
+	struct ioctl_region *kept = call->tap ? ioctl_alloc(call, count * sizeof(*kept)) : NULL;
+
+	for (size_t i = 0; kept && i < count; i++) {
+		const struct ioctl_region *region = &call->regions[i];
+		const size_t size = (size_t)min_u64(region->readable, MAX_KEPT_BYTES);
+		uint8_t *bytes = size ? ioctl_alloc(call, size) : NULL;
+
+		if (bytes)
+			kept[i] = (struct ioctl_region){ .address = region->address,
+							 .size = size,
+							 .bytes = memcpy(bytes, region->bytes, size),
+							 .readable = size };
+	}
+	call->regions = kept;
+	call->region_count = kept ? count : 0;
+}
+
 enum ioctl_progress ioctl_call_run(struct ioctl_call *call)
 {
 	/* What is due by now has happened before the call. */
@@ -149,7 +173,8 @@ enum ioctl_progress ioctl_call_run(struct ioctl_call *call)
 		conclude(call, result);
 		return IOCTL_FINISHED;
 	}
-	call->region_count = call->descriptor_count = 0;
+	keep_regions(call);
+	call->descriptor_count = 0;
 	return IOCTL_PARKED;
 }
 

@@ -133,6 +133,7 @@ static void a_parked_call_ends_in_three_ways(void **state)
 	struct kernel_call signal = CALL(&rig->process, SYNCOBJ_SIGNAL, drm_syncobj_array, ARRAY(0), 1, 0);
 
 	assert_int_equal(kernel_run(&rig->file, &signal), 0);
+	kms_clock_dispatch(&rig->clock);
 	assert_true(waits[2].done && !waits[1].done);
 	cuse_call_interrupt(waits[1].parked);
 	cuse_exchange_finish(&rig->file.exchange);

@@ -56,7 +56,8 @@ static int call_directly(struct rig *rig, const struct kernel_call *model)
 {
 	const struct ioctl_region regions[] = {
 		{ MEMORY_START, MEMORY_SIZE, rig->process.memory, MEMORY_SIZE, true, true },
-		{ 0, MEMORY_START, rig->process.memory, 0, true, false },
+		{ .size = MEMORY_START },
+		{ .size = MEMORY_START, .write_tested = true },
 	};
 	struct ioctl_call call = { .target = { .kind = IOCTL_CARD, .file = rig->opened },
 				   .caller = rig->opened->owner,

@@ -23,6 +23,11 @@ test_a_refused_commit_shows_its_properties() {
 	assert_lacks stderr refused
 }
 
+test_a_commit_that_blocked_shows_its_properties() {
+	trace_of a_modeset_and_a_bad_source
+	assert_trace 'map(select(.call == "ATOMIC"))[0].in.objects | map(.properties.ACTIVE | values)' '[1]'
+}
+
 test_every_record_says_who_and_when() {
 	trace_of a_modeset_and_a_bad_source
 	assert_trace 'map([.version, .card, .uid, .pid > 0]) | unique' "[[1,0,$(id -u),true]]"
