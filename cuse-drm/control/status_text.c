@@ -78,7 +78,7 @@ static void print_output(struct json_object *output, FILE *out)
 		fprintf(out, " from CRTC %s", text(output, "crtc"));
 	}
 	fputc('\n', out);
-	if (get(output, "crtc") || strcmp(text(output, "status"), "disconnected") != 0)
+	if (get(output, "crtc"))
 		print_signals(output, out);
 }
 

@@ -56,6 +56,12 @@ light() {
 	cuse-drm wait --output HDMI-A-1
 }
 
+# light_both NAME:WxH: the same, with a second output. Unless told, modetest takes one CRTC for both.
+light_both() {
+	light -s "${1%:*}@$(query '.crtcs[1].id'):${1#*:}"
+	cuse-drm wait --output "${1%:*}"
+}
+
 # query FILTER: prints a part of the first card's status.
 query() {
 	cuse-drm status --json | jq -cr ".cards[0] | $1"

@@ -61,8 +61,7 @@ test_screenshot() {
 
 test_two_outputs() {
 	serve --output HDMI-A-1:640x480 --output DP-1:800x600
-	light -s DP-1:800x600
-	cuse-drm wait --output DP-1
+	light_both DP-1:800x600
 	cuse-drm screenshot a.png
 	assert_size a-HDMI-A-1.png 640x480
 	assert_size a-DP-1.png 800x600
@@ -132,7 +131,11 @@ test_wait() {
 	assert_contains stderr "has not stood still"
 	assert_status 124 timeout 0.2 cuse-drm wait --frames 1000000
 	kill "$client"
-	cuse-drm wait --dark
+	wait "$client" || true
+	cuse-drm wait --dark &
+	waiter=$!
+	cuse-drm exec -- modetest -M cuse-drm -w "$(output HDMI-A-1 .id):DPMS:3"
+	wait "$waiter"
 	end_daemon
 }
 
@@ -187,25 +190,19 @@ test_no_hotplug_line() {
 }
 
 test_dock() {
-	local path
 	serve
 	cuse-drm plug DP-2 --mode 800x600
-	path=$(output DP-2 '.properties | has("PATH")')
-	assert_equal "$path" true "whether it has a PATH"
-	light -s DP-2:800x600
-	cuse-drm wait --output DP-2
+	assert_equal "$(output DP-2 '.properties.PATH > 0')" true "whether it has a PATH"
+	light_both DP-2:800x600
 	cuse-drm unplug DP-2 --remove
 	assert_equal "$(output DP-2 .removed)" true
-	kill "$client"
-	wait "$client" || true
-	cuse-drm wait --dark
-	assert_equal "$(output DP-2 .name)" ""
-	for _ in {1..70}; do
-		cuse-drm plug DP-2
-		cuse-drm unplug DP-2 --remove
-	done
 	cuse-drm plug DP-2
-	assert_equal "$(output DP-2 '.modes[0].width')" 800
+	assert_equal "$(output DP-2 '[.removed, .modes[0].width]' | tail -n 1)" '[false,800]'
+	for _ in {1..70}; do
+		cuse-drm plug DP-3
+		cuse-drm unplug DP-3 --remove
+	done
+	assert_equal "$(output DP-3 .name)" ""
 	end_daemon
 }
 

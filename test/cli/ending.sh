@@ -5,7 +5,7 @@
 . "$(dirname "$0")/common.sh"
 
 # A program with a child in a session of its own. It makes the file `up` once both run.
-family='setsid sh -c "touch up; exec sleep 600" & sleep 600'
+family='setsid sh -c "touch up; exec sleep 600" & exec sleep 600'
 
 start_family() {
 	rm -f up
