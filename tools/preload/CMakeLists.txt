@@ -8,7 +8,7 @@ function(add_preload target file)
 	# It defines each of libc's spellings itself, so the headers must not rename any. Programs pass NULL
 	# where libc's headers promise that they do not.
 	target_compile_options(${target} PRIVATE -U_FORTIFY_SOURCE -U_FILE_OFFSET_BITS -U_TIME_BITS
-		-fno-delete-null-pointer-checks -ffunction-sections ${ARGN})
+		-fno-delete-null-pointer-checks -ftls-model=initial-exec -ffunction-sections ${ARGN})
 	target_link_options(${target} PRIVATE LINKER:-z,defs,--gc-sections,--as-needed ${ARGN})
 	target_link_libraries(${target} PRIVATE strict ${CMAKE_DL_LIBS})
 	install(TARGETS ${target} DESTINATION lib/cuse-drm)

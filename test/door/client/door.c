@@ -32,8 +32,14 @@ struct wire_message *new_request(enum wire_op op)
 
 int exchange(int channel, struct wire_message *request)
 {
-	REQUIRE(OK(wire_send(channel, request, NULL)));
-	REQUIRE(OK(wire_receive(channel, request, WIRE_MAX_SIZE, NULL)));
+	int error = wire_send(channel, request, NULL);
+
+	/* A daemon that has hung up has said why. */
+	if (!error || error == -EPIPE || error == -ECONNRESET)
+		error = wire_receive(channel, request, WIRE_MAX_SIZE, NULL);
+	if (error == -ECONNRESET)
+		error = wire_receive(channel, request, WIRE_MAX_SIZE, NULL);
+	REQUIRE(OK(error));
 	return request->header->result;
 }
 

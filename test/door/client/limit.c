@@ -3,12 +3,14 @@
 
 #include "door.h"
 
+static int files_opened;
+
 /* Returns the last file that could be opened. */
 static int open_until(int error)
 {
 	int last = -1;
 
-	for (int fd; (fd = open(CARD_PATH, O_RDWR)) >= 0;)
+	for (int fd; (fd = open(CARD_PATH, O_RDWR)) >= 0; files_opened++)
 		last = fd;
 	CHECK_EQ(errno, error);
 	return last;
@@ -18,8 +20,8 @@ TEST(open_files_bind_one_process)
 {
 	const int fd = open_card(), last = open_until(ENOMEM);
 
-	/* Its one channel counts too. */
-	CHECK_EQ(last - fd + 1, 31);
+	/* The first file and the one channel count too. */
+	CHECK_EQ(files_opened, 30);
 	FAILS(ENOMEM, TRY(fd, SYNCOBJ_HANDLE_TO_FD, drm_syncobj_handle, .handle = create_syncobj(fd, 0)));
 	FAILS(ENOMEM, exchange(open_channel(), new_request(WIRE_OP_OPEN)));
 	CHECK(answers(fd));
