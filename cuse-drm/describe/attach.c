@@ -61,6 +61,15 @@ static int hand_over(struct kms_config *config, struct kms_connector_config *con
 	return !kept->edid || (kept->mode_count && !kept->modes) ? refuse_no_memory(why) : 0;
 }
 
+/* What a dump says of these came from the monitor that is now replaced. */
+static void forget_monitor(struct kms_property_list *list)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (strcmp(list->items[i].name, "non-desktop") == 0 ||
+		    strcmp(list->items[i].name, "vrr_capable") == 0)
+			list->items[i].has_value = false;
+}
+
 int describe_attach(const struct describe_context *context, struct kms_config *config,
 		    struct kms_connector_config *connector, const char *monitor, const char *file)
 {
@@ -69,6 +78,7 @@ int describe_attach(const struct describe_context *context, struct kms_config *c
 
 	if (connector->type == DRM_MODE_CONNECTOR_WRITEBACK)
 		return monitor ? refuse(context->why, EINVAL, "a writeback connector takes no monitor") : 0;
+	forget_monitor(&connector->properties);
 	if (monitor && strcasecmp(monitor, "off") == 0) {
 		connector->monitor = (struct kms_monitor){ .status = KMS_DISCONNECTED };
 		return 0;

@@ -14,6 +14,8 @@ def properties: .properties |= (map_values(property) | to_entries);
 	.driver |= {client_caps, caps} |
 	.device |= {available_nodes, bus_type} |
 	.connectors[] |= (del(.id, .encoder_id) | .encoders[] |= (. as $id | $encoders | index($id)) | properties) |
+	# Drivers leave an old EDID on a connector that has no monitor.
+	del(.connectors[] | select(.status != 1) | .properties[] | select(.key == "EDID") | .value.raw_value) |
 	.encoders[] |= del(.id, .crtc_id) |
 	.crtcs[] |= ({gamma_size, properties} | properties) |
 	.planes[] |= ({possible_crtcs, formats, properties} | properties)]

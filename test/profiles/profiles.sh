@@ -148,6 +148,16 @@ test_a_new_dump_has_the_edid() {
 	cmp small.edid found.edid
 }
 
+test_a_dump_says_what_its_monitor_can_do() {
+	local facts='.[].connectors[1].properties | [."non-desktop".value, .vrr_capable.value]'
+	dump --profile laptop --output HDMI-A-1 |
+		jq '.[].connectors[1].properties |= (."non-desktop".raw_value = 1 | .vrr_capable.raw_value = 1)' >headset.json
+	dump --profile headset.json >card.json
+	assert_query card.json "$facts" '[1,1]'
+	dump --profile headset.json --output HDMI-A-1:800x600 >card.json
+	assert_query card.json "$facts" '[0,0]'
+}
+
 test_an_old_dump_lacks_keys() {
 	dump --profile legacy | jq '.[] |= del(.fb_size, .driver.kernel, .device.available_nodes, .crtcs[].gamma_size,
 		.driver.caps.SYNCOBJ_TIMELINE, .connectors[].encoder_id)' >old.json
