@@ -5,11 +5,12 @@
 
 #include "objects/refusal.h"
 
-#define SDL_FUNCTIONS(X)                                                                                     \
-	X(ConvertPixels)                                                                                     \
-	X(CreateWindow) X(DestroyWindow) X(GetDisplayUsableBounds) X(GetError) X(GetWindowID)                \
-		X(GetWindowSurface) X(PollEvent) X(SetHint) X(SetWindowSize) X(UpdateWindowSurface)          \
-			X(VideoInit) X(VideoQuit)
+/* clang-format off */
+#define SDL_FUNCTIONS(X) \
+	X(ConvertPixels) X(CreateWindow) X(DestroyWindow) X(GetDisplayUsableBounds) X(GetError) \
+	X(GetWindowID) X(GetWindowSurface) X(PollEvent) X(SetHint) X(SetWindowSize) \
+	X(UpdateWindowSurface) X(VideoInit) X(VideoQuit)
+/* clang-format on */
 
 struct sdl {
 #define SDL_POINTER(name) __typeof__(SDL_##name) *(name);

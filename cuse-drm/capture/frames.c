@@ -16,6 +16,7 @@ struct reel {
 	struct output_label label;
 	uint64_t count;
 	struct picture *last;
+	bool unwritten; /* of `last` */
 };
 
 struct frames {
@@ -132,28 +133,40 @@ static bool is_distinct(const struct reel *reel, const struct sample *sample)
 	return !reel->last || reel->last == sample->previous || !picture_equal(reel->last, sample->picture);
 }
 
-static bool record(struct frames *frames, struct reel *reel, const struct sample *sample)
+/* Writes the reel's last picture, unless that has been done. */
+static void write_last(struct frames *frames, struct reel *reel, struct kms_crtc *crtc)
 {
-	const bool distinct = is_distinct(reel, sample);
-
-	picture_unref(reel->last);
-	reel->last = picture_ref(sample->picture);
-	if (!distinct)
-		return true;
+	if (!reel->unwritten)
+		return;
 
 	struct frame *frame = calloc(1, sizeof(*frame));
 
-	if (!frame)
-		return false;
+	if (!frame) {
+		fail(frames, frames->folder, -ENOMEM);
+		return;
+	}
+	reel->unwritten = false;
 	frame->frames = frames;
-	frame->picture = picture_ref(sample->picture);
+	frame->picture = picture_ref(reel->last);
 	frame->error = name_frame(frame->path, frames, reel, ++reel->count) ? 0 : -ENAMETOOLONG;
 	frames->backlog_bytes += picture_size(frame->picture);
 	frames->backlog_count++;
 	workers_submit(frames->capture->encoders, &frame->job, write_frame, frame_written);
 	if (is_behind(frames))
-		hold_crtc(frames, sample->crtc);
-	return true;
+		hold_crtc(frames, crtc);
+}
+
+/* A frame without planes waits for another to follow: every program leaves one behind as it exits. */
+static void record(struct frames *frames, struct reel *reel, const struct sample *sample)
+{
+	if (is_distinct(reel, sample)) {
+		write_last(frames, reel, sample->crtc);
+		reel->unwritten = true;
+	}
+	picture_unref(reel->last);
+	reel->last = picture_ref(sample->picture);
+	if (sample->has_planes)
+		write_last(frames, reel, sample->crtc);
 }
 
 static void on_sample(struct viewer *viewer, const struct sample *sample)
@@ -166,7 +179,9 @@ static void on_sample(struct viewer *viewer, const struct sample *sample)
 	for (const struct kms_connector *connector; (connector = capture_next_output(sample->crtc, &rest));) {
 		struct reel *reel = find_reel(frames, connector);
 
-		if (!reel || !record(frames, reel, sample))
+		if (reel)
+			record(frames, reel, sample);
+		else
 			fail(frames, frames->folder, -ENOMEM);
 		frames->saw_planes |= sample->has_planes;
 	}

@@ -79,6 +79,14 @@ test_no_frame_is_lost_or_torn() {
 	assert_counted a/b 100
 }
 
+test_only_the_last_empty_screen_is_left_out() {
+	cuse-drm run "${small[@]}" --frames frames -- \
+		sh -c 'for _ in 1 2; do painter light 0 ffffff vblanks 1 && cuse-drm wait --frames 3; done'
+	assert_files frames HDMI-A-1-00000{1..3}.png
+	assert_plain frames/HDMI-A-1-000002.png 000000
+	assert_plain frames/HDMI-A-1-000003.png ffffff
+}
+
 test_a_new_recording_replaces_an_old_one() {
 	cuse-drm run "${small[@]}" --clock fast --frames frames -- painter light 0 ffffff count 9
 	cuse-drm run "${small[@]}" --clock fast --frames frames -- painter light 0 0 count 3
@@ -112,7 +120,8 @@ test_vblank_waits_for_a_slow_disk() {
 }
 
 test_a_vanished_folder_is_an_error() {
-	assert_status 125 cuse-drm run "${small[@]}" --frames frames -- painter light 0 0 run 'mv frames gone' count 100000
+	assert_status 125 cuse-drm run "${small[@]}" --frames frames -- \
+		painter light 0 0 run 'mv frames gone' paint ffffff run 'sleep infinity'
 	assert_contains stderr 'cannot write frames/HDMI-A-1-[0-9]{6}.png: No such file or directory'
 	mkdir out
 	assert_status 125 cuse-drm run "${small[@]}" --screenshot out/shot.png -- painter light 0 0 run 'rmdir out'
@@ -131,7 +140,8 @@ test_a_full_disk_leaves_no_partial_file() {
 	unshare -rm bash -ec 'mount -t tmpfs -o size=800k none disk
 		echo old >disk/shot.png
 		cuse-drm run "$@" 2>log || echo $? >status
-		cp -a disk copy' - "${small[@]}" --frames disk --screenshot disk/shot.png -- painter light 0 0 noise 100000
+		cp -a disk copy' - "${small[@]}" --frames disk --screenshot disk/shot.png -- \
+		sh -c 'painter light 0 0 noise 100000; sleep infinity'
 	assert_equal "$(cat status)" 125 "the status"
 	assert_contains log 'cannot write disk/HDMI-A-1-[0-9]{6}.png: No space left on device'
 	[ "$(head -c 4 copy/shot.png)" != old ] || rm copy/shot.png

@@ -80,8 +80,8 @@ static drmModeConnector *find_connector(bool writeback, uint32_t skipped)
 	for (int i = 0; i < resources->count_connectors; i++) {
 		drmModeConnector *found = drmModeGetConnector(card, resources->connectors[i]);
 
-		if (found->connection == DRM_MODE_CONNECTED &&
-		    (found->connector_type == DRM_MODE_CONNECTOR_WRITEBACK) == writeback && skipped-- == 0)
+		if (writeback ? found->connector_type == DRM_MODE_CONNECTOR_WRITEBACK
+			      : found->connection == DRM_MODE_CONNECTED && skipped-- == 0)
 			return found;
 	}
 	errx(1, "no such connector");
