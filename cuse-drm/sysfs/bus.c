@@ -215,6 +215,16 @@ void sysfs_bus_add(struct sysfs_card *card)
 		SET(card->place, "platform-%s", name.text);
 }
 
+void sysfs_bus_remove(struct sysfs_card *card)
+{
+	const struct sysfs_device *hardware = card->hardware;
+
+	tree_remove(&card->sysfs->tree, TREE_PATH("/sys/bus/%s/drivers/%s/%s", hardware->subsystem,
+						  driver_of(card).text, sysfs_device_name(hardware)));
+	for (size_t i = ARRAY_SIZE(card->chain); i-- > 0;)
+		sysfs_device_remove(&card->chain[i]);
+}
+
 void sysfs_bus_locate(const struct sysfs_card *card, struct sysfs_device *device)
 {
 	char tag[sizeof(card->place)];

@@ -182,8 +182,7 @@ static void on_unplugged(struct kms_listener *listener)
 		sysfs_device_remove(&card->nodes[i]);
 	}
 	tree_remove(tree, card->debug_folder.text);
-	for (size_t i = ARRAY_SIZE(card->chain); i-- > 0;)
-		sysfs_device_remove(&card->chain[i]);
+	sysfs_bus_remove(card);
 }
 
 static const struct kms_listener_ops listener_ops = {

@@ -28,6 +28,7 @@ void sysfs_card_destroy(struct sysfs_card *card);
 
 /* Adds `chain`, and sets `hardware` and `place`. */
 void sysfs_bus_add(struct sysfs_card *card);
+void sysfs_bus_remove(struct sysfs_card *card);
 /* Gives udev's variables for something at the card's place. */
 void sysfs_bus_locate(const struct sysfs_card *card, struct sysfs_device *device);
 

@@ -113,6 +113,7 @@ static int store_force(void *object, const char *text, size_t size, struct kms_r
 	if (force < 0)
 		return force;
 	connector->force = (enum kms_force)force;
+	connector->stale = true;
 	return 0;
 }
 

@@ -87,6 +87,22 @@ test_udevadm() {
 	assert_contains walk 'DRIVERS=="cuse-drm"'
 }
 
+test_a_pulled_card_leaves_the_tree() {
+	require_program udevadm
+	export CUSE_DRM_SOCKET=$scratch/socket
+	cuse-drm serve --socket "$CUSE_DRM_SOCKET" --cards 2 --render-node &
+	wait_until cuse-drm status >/dev/null 2>&1
+	cuse-drm exec -- udevadm monitor --udev >events &
+	wait_until grep -q '^UDEV - ' events
+	cuse-drm fault remove-device
+	wait_until grep -q 'remove .*(platform)' events
+	assert_equal "$(sed -n 's|.* remove .*/\(.*\) (.*|\1|p' events | xargs)" \
+		"card0-HDMI-A-1 card0-DP-1 card0-Writeback-1 renderD128 card0 cuse-drm"
+	cuse-drm exec -- find /dev/dri /sys/class/drm /run/udev /sys/kernel/debug /sys/bus/platform/drivers/cuse-drm >left
+	assert_lacks left 'card0|renderD128|226:(0|128)$|dri/(0|128)$|drivers/cuse-drm/cuse-drm$'
+	assert_contains left '^/dev/dri/card1$'
+}
+
 test_shells_write_attributes() {
 	local shell
 	for shell in sh bash; do

@@ -4,6 +4,9 @@
 
 #include "leave.h"
 
+/* libseat 0.9 looks for further events after a refusal, which turns errno into EAGAIN. */
+#define REFUSED(error, call) CHECK((call) == -1 && (errno == (error) || errno == EAGAIN))
+
 struct session {
 	struct libseat *seat;
 	bool active, slow; /* a slow one does not agree to leave by itself */
@@ -73,11 +76,11 @@ TEST(opens_the_card_as_master)
 	REQUIRE(id > 0);
 	CHECK(is_master(fd));
 	CHECK(fcntl(fd, F_GETFL) & O_NONBLOCK);
-	FAILS(ENOENT, SYS(libseat_open_device(session.seat, "/dev/dri/card9", &other)));
-	FAILS(ENOENT, SYS(libseat_open_device(session.seat, "/dev/null", &other)));
+	REFUSED(ENOENT, libseat_open_device(session.seat, "/dev/dri/card9", &other));
+	REFUSED(ENOENT, libseat_open_device(session.seat, "/dev/null", &other));
 	OK(SYS(libseat_close_device(session.seat, id)));
 	CHECK(!is_master(fd));
-	FAILS(EBADF, SYS(libseat_close_device(session.seat, id)));
+	REFUSED(EBADF, libseat_close_device(session.seat, id));
 	OK(SYS(libseat_close_seat(session.seat)));
 }
 
@@ -89,7 +92,7 @@ TEST(master_goes_and_comes_back)
 	for (int i = 0, fd = take_card(&session), other; i < 5; i++) {
 		leave(&session);
 		CHECK(!is_master(fd));
-		FAILS(EPERM, SYS(libseat_open_device(session.seat, CARD_PATH, &other)));
+		REFUSED(EPERM, libseat_open_device(session.seat, CARD_PATH, &other));
 		COMMAND("seat return");
 		CHECK(is_master(fd));
 		await(&session, true);

@@ -158,3 +158,31 @@ TEST(a_monitor_that_never_reads_stalls_nobody)
 	expect(awake, "online", "card0");
 	expect(stalled, "change", "card0");
 }
+
+TEST(a_failed_link_names_its_property)
+{
+	struct udev_monitor *monitor = listen_to("udev", "drm", NULL, NULL);
+	struct display display = lit_display();
+
+	COMMAND("fault link-bad HDMI-A-1");
+
+	struct udev_device *event = expect(monitor, "change", "card0");
+
+	CHECK_EQ(atoi(variable(event, "CONNECTOR")), display.connector);
+	CHECK_EQ(atoi(variable(event, "PROPERTY")),
+		 find_property(display.fd, display.connector, "link-status"));
+	COMMAND("fault clear");
+}
+
+TEST(the_end_of_a_lease_is_announced)
+{
+	struct udev_monitor *monitor = listen_to("udev", "drm", NULL, NULL);
+	struct display display = open_display();
+	const uint32_t objects[] = { display.connector, display.crtc, display.primary };
+	struct drm_mode_create_lease lease = { .object_ids = PTR(objects), .object_count = LENGTH(objects) };
+
+	REQUIRE(OK(DRM(display.fd, MODE_CREATE_LEASE, &lease)));
+	close((int)lease.fd);
+	REQUIRE(readable(udev_monitor_get_fd(monitor), PATIENCE_MS));
+	CHECK_TEXT(variable(expect(monitor, "change", "card0"), "LEASE"), "1");
+}
