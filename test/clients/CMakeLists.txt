@@ -1,11 +1,8 @@
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS clients.sh)
-file(STRINGS clients.sh cases REGEX "^test_")
-list(TRANSFORM cases REPLACE "^test_([a-z_]+).*" "\\1")
-foreach(case ${cases})
-	foreach(caller root user)
-		add_test(NAME clients.${case}.${caller} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/clients.sh ${case} ${caller})
-		set_tests_properties(clients.${case}.${caller} PROPERTIES SKIP_RETURN_CODE 77
-			ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
-	endforeach()
-	set_tests_properties(clients.${case}.user PROPERTIES LABELS sanitize)
+add_shell_cases(clients clients.sh LABELS sanitize UNLABELLED "rate|vbltest|kmscube")
+
+get_directory_property(tests TESTS)
+foreach(test ${tests})
+	string(REPLACE clients. "" case ${test})
+	add_test(NAME ${test}.as_root COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/clients.sh ${case} root)
+	set_tests_properties(${test}.as_root PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
 endforeach()

@@ -1,26 +1,27 @@
 #!/bin/bash
-# Usage: clients.sh CASE root|user
 # Debian's own libdrm tools, kmscube and drm_info, judged by their output and by the pixels that they show.
+# Usage: clients.sh CASE [root]
 # shellcheck source=test/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
 require_program modetest vbltest proptest drmdevice kmscube drm_info jq
 caller=(as_user)
-if [ "${2:?root or user?}" = root ]; then
+if [ "${2:-}" = root ]; then
 	require_root "its twin runs as an ordinary user"
 	caller=()
 fi
 
 modetest=(modetest -M cuse-drm)
+outputs=()
 grey=777777 # modetest's plain fill
 
 run() {
 	"${caller[@]}" cuse-drm run --timeout 120 "$@"
 }
 
-# shoot MODETEST-OPTION...: leaves shot.png.
+# shoot MODETEST-OPTION...: leaves shot.png. With no input, modetest ends as soon as it has set everything up.
 shoot() {
-	assert_status 0 run --stop-after 10 --screenshot shot.png -- "${modetest[@]}" "$@"
+	assert_status 0 run "${outputs[@]}" --screenshot shot.png -- "${modetest[@]}" "$@" </dev/null
 	assert_lacks stderr '[Ff]ail|[Ee]rror'
 }
 
@@ -50,18 +51,26 @@ assert_bars() {
 	assert_pixel "$1" $((width - 1)) $((height - 1)) 131313 "$tolerance"
 }
 
-# until_it_prints PATTERN RUN-WORD...: runs until a line matches. Load can only slow a client down, so a
-# right rate shows sooner or later, and a wrong one never.
-until_it_prints() {
-	local pattern=$1 job
-	shift
+# start RUN-WORD...: in the background, with its output in `log`, until `stop` presses Enter.
+start() {
 	mkfifo input
 	run "$@" <input >log 2>&1 &
 	job=$!
 	exec 3>input
-	wait_until grep -Eq "$pattern" log
+}
+
+stop() {
 	echo >&3
 	wait "$job" || fail "status $?: $(cat log)"
+}
+
+# Load can only slow a client down, so a right rate shows sooner or later, and a wrong one never.
+wait_for_rate() {
+	wait_until grep -Eq "^freq: ($(($1 - 1))\.[5-9]|$1\.[0-4])" log
+}
+
+frame() {
+	printf 'frames/HDMI-A-1-%06d.png' "$1"
 }
 
 test_modetest_lists() {
@@ -75,7 +84,7 @@ test_modetest_lists() {
 }
 
 test_modetest_sets_a_mode() {
-	shoot -s HDMI-A-1:1920x1080
+	assert_status 0 run --stop-after 10 --screenshot shot.png -- "${modetest[@]}" -s HDMI-A-1:1920x1080
 	assert_bars shot.png 1920 1080
 }
 
@@ -88,18 +97,21 @@ test_modetest_formats() {
 }
 
 test_modetest_flips_at_the_modes_rate() {
-	until_it_prints '^freq: (49\.[5-9]|50\.[0-4])' --output HDMI-A-1:640x480@50 -- \
-		"${modetest[@]}" -s HDMI-A-1:640x480 -v
+	start --output HDMI-A-1:640x480@50 -- "${modetest[@]}" -s HDMI-A-1:640x480 -v
+	wait_for_rate 50
+	stop
 }
 
 test_modetest_flips_between_two_pictures() {
-	local frames
-	assert_status 0 run --stop-after 40 --frames frames -- "${modetest[@]}" -s HDMI-A-1:640x480 -v
-	frames=(frames/*.png)
-	[ "${#frames[@]}" -ge 4 ] || fail "there are only ${#frames[@]} frames"
-	[ "$(png colours "${frames[-3]}")" = 1 ] || frames+=(none)
-	assert_filled "${frames[-3]}" $grey 1 640 480 0 0
-	assert_bars "${frames[-4]}" 640 480
+	local plain=5
+	start --frames frames -- "${modetest[@]}" -s HDMI-A-1:640x480 -v
+	wait_until test -e "$(frame 8)"
+	stop
+	# Setting the gamma ramp may have made a frame of its own.
+	[ "$(png colours "$(frame $plain)")" = 1 ] || plain=6
+	assert_filled "$(frame $plain)" $grey 1 640 480 0 0
+	assert_bars "$(frame $((plain + 1)))" 640 480
+	assert_same_picture "$(frame $plain)" "$(frame $((plain + 2)))"
 }
 
 test_modetest_overlay() {
@@ -110,15 +122,22 @@ test_modetest_overlay() {
 	assert_pixel shot.png 29 40 c0c0c0 1
 }
 
+# Succeeds once two frames, and so two places, have shown the whole cursor: translucent grey on grey.
+cursor_has_moved() {
+	while [ -e "$(frame $next)" ] && [ "$seen" -lt 2 ]; do
+		[ "$(png count "$(frame $next)" b6b6b6 1)" != $((64 * 64)) ] || seen=$((seen + 1))
+		next=$((next + 1))
+	done
+	[ "$seen" = 2 ]
+}
+
 test_modetest_cursor() {
-	shoot -s HDMI-A-1:640x480
-	mv shot.png bare.png
-	assert_status 0 run --stop-after 60 --frames frames --screenshot shot.png -- \
-		"${modetest[@]}" -s HDMI-A-1:640x480 -C
-	local changed frames=(frames/*.png)
-	changed=$(png differ bare.png shot.png)
-	((changed > 0 && changed <= 2 * 64 * 64)) || fail "the cursor changed $changed pixels"
-	[ "${#frames[@]}" -gt 3 ] || fail "the cursor did not move"
+	local next=1 seen=0
+	echo '{ "version": 1, "capabilities": { "cursor_width": 64, "cursor_height": 64 } }' >card.json
+	start --profile card.json --frames frames -- "${modetest[@]}" -s HDMI-A-1:640x480 -F plain,plain -C
+	wait_until cursor_has_moved
+	stop
+	assert_equal "$(png count "$(frame $((next - 1)))" $grey 1)" $((640 * 480 - 64 * 64)) "the area around the cursor"
 }
 
 test_modetest_atomic() {
@@ -138,19 +157,23 @@ test_modetest_sets_properties() {
 	assert_filled shot.png 3b3b9b 2 64 64 0 0
 }
 
+# modetest spreads one picture of 1440x600 over both.
 test_modetest_two_outputs() {
-	local both=(--output HDMI-A-1:800x600 --output DP-1:640x480)
 	local crtcs
-	mapfile -t crtcs < <(run "${both[@]}" -- drm_info -j | jq '.[].crtcs[].id')
-	assert_status 0 run "${both[@]}" --stop-after 60 --screenshot shot.png -- \
-		"${modetest[@]}" -s "HDMI-A-1@${crtcs[0]}:800x600" -s "DP-1@${crtcs[1]}:640x480"
-	assert_bars shot-HDMI-A-1.png 800 600
-	assert_bars shot-DP-1.png 640 480
+	outputs=(--output HDMI-A-1:800x600 --output DP-1:640x480)
+	mapfile -t crtcs < <(run "${outputs[@]}" -- drm_info -j | jq '.[].crtcs[].id')
+	shoot -s "HDMI-A-1@${crtcs[0]}:800x600" -s "DP-1@${crtcs[1]}:640x480"
+	assert_size shot-HDMI-A-1.png 800x600
+	assert_filled shot-HDMI-A-1.png c0c0c0 1 206 400 0 0
+	assert_filled shot-HDMI-A-1.png 00c000 1 182 400 618 0
+	assert_size shot-DP-1.png 640x480
+	assert_filled shot-DP-1.png 00c000 1 23 400 0 0
+	assert_filled shot-DP-1.png 0000c0 1 205 400 435 0
 }
 
 test_modetest_clones() {
-	assert_status 0 run --output HDMI-A-1:640x480 --output DP-1:640x480 --stop-after 10 --screenshot shot.png -- \
-		"${modetest[@]}" -s HDMI-A-1,DP-1:640x480
+	outputs=(--output HDMI-A-1:640x480 --output DP-1:640x480)
+	shoot -s HDMI-A-1,DP-1:640x480
 	assert_bars shot-HDMI-A-1.png 640 480
 	assert_same_picture shot-HDMI-A-1.png shot-DP-1.png
 }
@@ -170,9 +193,12 @@ test_kmscube() {
 }
 
 test_vbltest() {
-	until_it_prints '^freq: (74\.[5-9]|75\.[0-4])' --output HDMI-A-1:640x480@75 -- bash -c '
-		modetest -M cuse-drm -s HDMI-A-1:640x480 < <(cuse-drm wait --frames 100000 --timeout 120 2>&1) &
-		cuse-drm wait --frames 1 && vbltest -M cuse-drm'
+	mkfifo hold
+	chmod 666 hold
+	start --output HDMI-A-1:640x480@75 -- sh -c 'modetest -M cuse-drm -s HDMI-A-1:640x480 <hold &
+		exec 3>hold; cuse-drm wait --frames 1 --timeout 60 && vbltest -M cuse-drm'
+	wait_for_rate 75
+	stop
 	assert_contains log '^starting count: [0-9]+'
 }
 
@@ -203,7 +229,7 @@ test_drm_info() {
 	assert_contains stdout 'Device: platform'
 	assert_contains stdout '1920x1080@60.00 preferred'
 	find_ids
-	assert_equal "$(jq -c '[.connectors[].status]' card.json)" '[1,2,1]' "the connectors' status"
+	assert_equal "$(jq -c '[.connectors[].status]' card.json)" '[1,2,3]' "the connectors' status"
 	assert_equal "$(jq -c '[.planes[].properties.type.value] | sort' card.json)" '[0,0,0,0,1,1,2,2]' "the planes' types"
 	assert_equal "$(jq '.driver.client_caps | all' card.json)" true "whether every client capability works"
 }

@@ -9,6 +9,7 @@ probe=$build_dir/test/conformance/support-probe
 	cuse-drm run --profile "$source_dir/test/conformance/support/device.json" -- "$probe" probe.properties
 } >report || fail "the probe failed: $(grep -v '^|' report)"
 
-grep '^| `' report | sort >device
+connectors='HDMI-A, DP, eDP, LVDS, DSI, DVI-I, DVI-D, VGA, Composite, Virtual, Writeback'
+grep '^| `' report | sed "s/$connectors/every connector/; s/primary, overlay, cursor/every plane/" | sort >device
 sed -n 's/^\(| `.*|\)[^|]*|$/\1/p' "$source_dir/docs/support.md" | sort >docs
 diff -u docs device || fail "docs/support.md does not describe the device"
