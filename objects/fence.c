@@ -118,10 +118,10 @@ static int inherited_error(const struct kms_fence *fence)
 	return 0;
 }
 
-static void mark_signalled(struct kms_fence *fence, int error, struct kms_list *signalled)
+static void mark_signalled(struct kms_fence *fence, int error, uint64_t time, struct kms_list *signalled)
 {
 	fence->status = error ? error : 1;
-	fence->timestamp = kms_clock_now(fence->clock);
+	fence->timestamp = time;
 	kms_list_remove(&fence->link);
 	kms_list_append(signalled, &kms_fence_ref(fence)->link);
 	kms_fence_assign(&fence->previous, NULL);
@@ -129,20 +129,25 @@ static void mark_signalled(struct kms_fence *fence, int error, struct kms_list *
 
 void kms_fence_signal(struct kms_fence *fence, int error)
 {
+	kms_fence_signal_at(fence, error, kms_clock_now(fence->clock));
+}
+
+void kms_fence_signal_at(struct kms_fence *fence, int error, uint64_t time)
+{
 	struct kms_list signalled;
 	struct kms_fence *done, *dependent;
 
 	if (fence->status)
 		return;
 	kms_list_init(&signalled);
-	mark_signalled(fence, error, &signalled);
+	mark_signalled(fence, error, time, &signalled);
 
 	/* All that follows from this signal is settled before any waiter looks. The list grows meanwhile. */
 	kms_list_for_each(struct kms_fence, cause, &signalled, link) {
 		while ((dependent = kms_list_first(&cause->dependents, struct kms_fence, link))) {
 			kms_list_remove(&dependent->link);
 			if (!follow(dependent))
-				mark_signalled(dependent, inherited_error(dependent), &signalled);
+				mark_signalled(dependent, inherited_error(dependent), time, &signalled);
 		}
 	}
 	while ((done = kms_list_first(&signalled, struct kms_fence, link))) {

@@ -57,6 +57,8 @@ void kms_fence_assign(struct kms_fence **slot, struct kms_fence *fence);
 
 /* `error` is 0 or a negative errno. Only the first call counts. */
 void kms_fence_signal(struct kms_fence *fence, int error);
+/* The same, for something that happened at `time`. */
+void kms_fence_signal_at(struct kms_fence *fence, int error, uint64_t time);
 bool kms_fence_is_signalled(const struct kms_fence *fence);
 /* The fence must be pending, and the caller keeps a reference while it waits. */
 void kms_fence_wait(struct kms_fence *fence, struct kms_waiter *waiter);

@@ -97,7 +97,7 @@ void kms_commits_retire(struct kms_crtc *crtc)
 
 	kms_list_remove(&flip->link);
 	if (flip->out_fence)
-		kms_fence_signal(flip->out_fence, 0);
+		kms_fence_signal_at(flip->out_fence, 0, crtc->vblank.time);
 	if (flip->event)
 		kms_event_send(flip->event);
 	enable_protection(flip);

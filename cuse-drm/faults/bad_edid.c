@@ -53,6 +53,20 @@ static void forget(struct original *original)
 	free(original);
 }
 
+/* The cable stays the same, so a link that has failed stays slow. */
+static int show_monitor(struct kms_connector *connector, const struct kms_monitor *monitor,
+			struct kms_refusal *why)
+{
+	const uint32_t link_clock_khz = connector->link_clock_khz;
+	const int error = kms_connector_plug(connector, monitor, why);
+
+	if (error || !link_clock_khz)
+		return error;
+	connector->link_clock_khz = link_clock_khz;
+	connector->stale = true;
+	return kms_connector_probe(connector, why);
+}
+
 bool bad_edid_is_set(const struct kms_list *originals, const struct kms_connector *connector)
 {
 	const struct original *original = find(originals, connector);
@@ -77,7 +91,7 @@ int bad_edid_set(struct kms_list *originals, struct kms_connector *connector, st
 					     .edid = original->damaged,
 					     .edid_size = KMS_EDID_BLOCK,
 					     .subpixel = original->monitor.subpixel };
-	const int error = kms_connector_plug(connector, &damaged, why);
+	const int error = show_monitor(connector, &damaged, why);
 
 	forget(error ? original : find(originals, connector));
 	if (!error)
@@ -91,7 +105,7 @@ int bad_edid_mend(struct kms_list *originals, struct kms_connector *connector, s
 		return 0;
 
 	struct original *original = find(originals, connector);
-	const int error = kms_connector_plug(connector, &original->monitor, why);
+	const int error = show_monitor(connector, &original->monitor, why);
 
 	if (!error)
 		forget(original);

@@ -89,7 +89,11 @@ static void on_shown(struct kms_listener *listener, struct kms_crtc *crtc, struc
 	if (!crtc->scanout)
 		return;
 	ledger->output_count = outputs_of(card, crtc->base.device, crtc->shown_on, ledger->outputs);
-	for (size_t i = 0; crtc->scanout != before && i < ledger->output_count; i++)
+	/* A program that exits takes its planes down one by one. */
+	if (before && crtc->scanout->layer_count < before->layer_count &&
+	    kms_scanout_only_removes(before, crtc->scanout))
+		return;
+	for (size_t i = 0; i < ledger->output_count; i++)
 		ledger->outputs[i]->frames++;
 }
 

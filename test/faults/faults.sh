@@ -55,17 +55,17 @@ test_status_lists_what_is_in_force() {
 	done
 }
 
-test_uevents() {
-	require_program udevadm
-	cuse-drm run --timeout 120 -- "$source_dir/test/faults/faults.sh" inside_uevents
-}
-
 has_uevents() {
 	[ "$(grep -c "^$2\$" uevents)" -ge "$1" ]
 }
 
-inside_uevents() {
-	udevadm monitor --udev --property >uevents &
+test_uevents() {
+	require_program udevadm
+	export CUSE_DRM_SOCKET=$scratch/socket
+	cuse-drm serve --socket "$CUSE_DRM_SOCKET" &
+	wait_until cuse-drm status >/dev/null 2>&1
+	: >uevents
+	cuse-drm exec -- udevadm monitor --udev --property >uevents &
 	wait_until grep -q '^UDEV - ' uevents
 	cuse-drm fault link-bad HDMI-A-1
 	wait_until has_uevents 1 HOTPLUG=1
@@ -129,4 +129,4 @@ test_report_finds_piles() {
 	assert_lacks stderr report
 }
 
-if [ "${1:-}" = inside_uevents ]; then inside_uevents; else run_case "$@"; fi
+run_case "$@"
