@@ -69,6 +69,23 @@ static int add_descriptor(struct call *call, int32_t number)
 	return add_item(call, item);
 }
 
+static void probe_arrays(struct call *call, struct copy argument)
+{
+	uint64_t addresses[IOCTL_MAX_ARRAYS];
+	size_t count = 0;
+
+	for (size_t i = 0; i < IOCTL_MAX_ARRAYS && call->layout->arrays[i].element_size; i++) {
+		const struct ioctl_array *array = &call->layout->arrays[i];
+		const struct ioctl_span span =
+			ioctl_array_span(array, bytes_of(call, argument), argument.size, NULL, 0);
+
+		if (!array->written && (span.size || (array->summed && count)))
+			addresses[count++] = span.address;
+	}
+	if (count > 1)
+		memory_probe(&call->memory, addresses, count);
+}
+
 static int gather(struct call *call)
 {
 	const struct ioctl_layout *layout = call->layout;
@@ -78,6 +95,7 @@ static int gather(struct call *call)
 
 	if (error || !layout || argument.size < size)
 		return error;
+	probe_arrays(call, argument);
 	for (size_t i = 0; !error && i < IOCTL_MAX_ARRAYS && layout->arrays[i].element_size; i++) {
 		const struct ioctl_array *array = &layout->arrays[i];
 		const struct copy counts = arrays[array->count_array];
@@ -135,6 +153,9 @@ static int install_descriptor(struct call *call, const struct wire_item *item, s
 
 	if (fd < 0)
 		return fd;
+	/* A lease blocks as its lessor does, and only we can see how that is. */
+	if (call->layout->request == DRM_IOCTL_MODE_CREATE_LEASE)
+		SYSCALL(wide_fcntl, fd, F_SETFL, SYSCALL(wide_fcntl, call->fd, F_GETFL) & O_NONBLOCK);
 	if (!item->address || memory_write(&call->memory, item->address, &fd, sizeof(fd)) == 0)
 		return 0;
 	SYSCALL(close, fd);

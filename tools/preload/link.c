@@ -6,6 +6,8 @@
 #include <sys/mman.h>
 #include <sys/un.h>
 
+#include "tools/preload/credentials.h"
+
 /* So many stay connected between calls. */
 #define KEPT_LINKS 8
 
@@ -145,20 +147,12 @@ static int reconnect(struct link *link)
 	return error == -ENOENT || error == -ECONNREFUSED ? -ENODEV : error;
 }
 
-/* Left alone, the kernel would tell the daemon our real uid, where Linux goes by the effective one. */
 static int send_request(struct link *link)
 {
-	uid_t real = 0, effective = 0, saved;
+	struct ucred sender;
 
-	SYSCALL(wide_getresuid, (long)&real, (long)&effective, (long)&saved);
-	if (real == effective)
-		return wire_send(link->socket.number, &link->request, NULL);
-
-	const struct ucred sender = { .pid = (pid_t)SYSCALL(getpid, 0),
-				      .uid = effective,
-				      .gid = (gid_t)SYSCALL(wide_getgid, 0) };
-
-	return wire_send(link->socket.number, &link->request, &sender);
+	return wire_send(link->socket.number, &link->request,
+			 credentials_need_sending(&sender) ? &sender : NULL);
 }
 
 static void send_interrupt(const struct link *link)

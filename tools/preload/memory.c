@@ -88,6 +88,31 @@ void memory_view_init(struct memory_view *view, const void *frame)
 	learn(view, (uintptr_t)frame, true);
 }
 
+void memory_probe(struct memory_view *view, const uint64_t *addresses, size_t count)
+{
+	struct iovec remote[MEMORY_KNOWN_PAGES];
+	uint8_t bytes[MEMORY_KNOWN_PAGES];
+	struct memory_view asked = *view;
+	struct iovec local = { bytes, 0 };
+
+	for (size_t i = 0; i < count && local.iov_len < ARRAY_SIZE(remote); i++) {
+		const uintptr_t address = (uintptr_t)addresses[i];
+
+		if (!is_known(&asked, address, 1, false)) {
+			learn(&asked, address, false);
+			remote[local.iov_len++] = (struct iovec){ (void *)address, 1 };
+		}
+	}
+	if (local.iov_len < 2)
+		return;
+
+	const long good =
+		SYSCALL(process_vm_readv, guest_pid(), (long)&local, 1, (long)remote, (long)local.iov_len);
+
+	for (long i = 0; i < good; i++)
+		learn(view, (uintptr_t)remote[i].iov_base, false);
+}
+
 /* Copies between `ours` and the program's `address`, and returns how far it came. */
 static size_t transfer(struct memory_view *view, uintptr_t address, void *ours, size_t size, bool writing)
 {

@@ -16,6 +16,8 @@ struct memory_view {
 
 /* `frame` is any address in a live stack frame. Arguments mostly lie on its page. */
 void memory_view_init(struct memory_view *view, const void *frame);
+/* Tries the pages of several addresses in one system call, which spares later reads theirs. */
+void memory_probe(struct memory_view *view, const uint64_t *addresses, size_t count);
 /* Returns how many bytes could be read before the first that could not. */
 size_t memory_read(struct memory_view *view, void *to, uint64_t from, size_t size);
 /* 0 or -EFAULT. */
