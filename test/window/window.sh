@@ -6,7 +6,7 @@ PATH=$build_dir/test/backend:$PATH
 unset DISPLAY WAYLAND_DISPLAY
 
 start_x() {
-	require_program Xvfb xdotool xwd xwdtopnm pnmtopng
+	require_program Xvfb xdotool xwd xwininfo xwdtopnm pnmtopng
 	Xvfb -displayfd 3 -screen 0 1400x1100x24 -nolisten tcp -noreset 3>display 2>xvfb.log &
 	x_server=$!
 	wait_until test -s display
@@ -22,11 +22,19 @@ serve() {
 	wait_until cuse-drm status >/dev/null 2>&1
 }
 
-# A step of painter's, which waits until the test calls `go_on`.
-pause='read -r _ <baton'
+# A step of painter's, which waits until the test calls `go_on`, or ends.
+pause='read -r _'
 mkfifo baton
+exec 4<>baton
+
 go_on() {
-	echo >baton
+	echo >&4
+}
+
+# client CMD...
+client() {
+	cuse-drm exec -- "$@" <baton 4>&- &
+	client=$!
 }
 
 window_of() {
@@ -37,10 +45,12 @@ has_no_window() {
 	! window_of "$1" >/dev/null
 }
 
-# grab OUTPUT: its window's pixels, as window.png.
+# grab OUTPUT: the screen where its window is, as window.png. xwdtopnm misreads the window's own DirectColor.
 grab() {
-	local id
-	id=$(window_of "$1") && xwd -silent -id "$id" | xwdtopnm -quiet | pnmtopng -quiet >window.png
+	local id box
+	id=$(window_of "$1") || return
+	read -ra box < <(xwininfo -id "$id" | awk '/Absolute|Width|Height/ { printf "%s ", $NF } END { print "" }')
+	xwd -silent -root | xwdtopnm -quiet | pamcut "${box[@]}" | pnmtopng -quiet >window.png
 } 2>/dev/null
 
 # shows_scanout OUTPUT
@@ -57,7 +67,7 @@ test_equals_the_scanout() {
 	require_program modetest
 	start_x
 	serve --output HDMI-A-1:1024x768
-	cuse-drm exec -- modetest -M cuse-drm -s HDMI-A-1:1024x768 <>baton >/dev/null &
+	client modetest -M cuse-drm -s HDMI-A-1:1024x768
 	wait_until shows_scanout HDMI-A-1
 	[ "$(png colours window.png)" -ge 8 ] || fail "the window lacks modetest's bars"
 }
@@ -65,8 +75,8 @@ test_equals_the_scanout() {
 test_follows_frames_modes_and_hotplug() {
 	start_x
 	serve --output HDMI-A-1:1024x768 --output DP-1:off
-	cuse-drm exec -- painter light 0 ff0000 run "$pause" paint 00ff00 run "$pause" mode 1 run "$pause" off run "$pause" \
-		run 'cuse-drm plug DP-1 --mode 320x240@60' light 1 0000ff run "$pause" &
+	client painter light 0 ff0000 run "$pause" paint 00ff00 run "$pause" mode 1 run "$pause" off run "$pause" \
+		run 'cuse-drm plug DP-1 --mode 320x240@60' light 1 0000ff run "$pause"
 	wait_until shows HDMI-A-1 1024x768 ff0000 $((1024 * 768))
 	go_on
 	wait_until shows HDMI-A-1 1024x768 00ff00 $((1024 * 768))
@@ -77,7 +87,7 @@ test_follows_frames_modes_and_hotplug() {
 	go_on
 	wait_until shows DP-1 320x240 0000ff $((320 * 240))
 	go_on
-	wait $!
+	wait "$client"
 }
 
 has_another_mode() {
@@ -87,7 +97,7 @@ has_another_mode() {
 test_resizing_keeps_the_shape() {
 	start_x
 	serve --output HDMI-A-1:320x240
-	cuse-drm exec -- painter light 0 336699 run "$pause" &
+	client painter light 0 336699 run "$pause"
 	wait_until shows HDMI-A-1 320x240 336699 $((320 * 240))
 	xdotool windowsize "$(window_of HDMI-A-1)" 800 480
 	wait_until shows HDMI-A-1 800x480 336699 $((640 * 480))
@@ -99,7 +109,7 @@ test_resizing_keeps_the_shape() {
 test_a_frozen_or_lost_display_stalls_nothing() {
 	start_x
 	serve --output HDMI-A-1:320x240 --clock fast
-	cuse-drm exec -- painter light 0 ff0000 run "$pause" count 200 run "touch flipped; $pause" count 200 run 'cuse-drm screenshot last.png' &
+	client painter light 0 ff0000 run "$pause" count 200 run "touch flipped; $pause" count 200 run 'cuse-drm screenshot last.png'
 	wait_until shows HDMI-A-1 320x240 ff0000 $((320 * 240))
 	kill -STOP "$x_server"
 	go_on
@@ -108,7 +118,7 @@ test_a_frozen_or_lost_display_stalls_nothing() {
 	kill -CONT "$x_server"
 	[ -z "${stalled:-}" ] || fail "the flips waited for the display"
 	go_on
-	wait $!
+	wait "$client"
 	assert_pixel last.png 0 0 0000c8
 	wait_until grep -q 'the display has gone away' log
 	kill "$daemon"
