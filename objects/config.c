@@ -175,7 +175,7 @@ int kms_config_init_connector(struct kms_config *config, struct kms_connector_co
 			     encoder == DRM_MODE_ENCODER_TVDAC,
 		.doublescan = hdmi || encoder == DRM_MODE_ENCODER_DAC,
 		.stereo = hdmi,
-		.ycbcr420 = hdmi || type == DRM_MODE_CONNECTOR_DisplayPort,
+		.ycbcr420 = hdmi,
 		.monitor.status = type == DRM_MODE_CONNECTOR_WRITEBACK ? KMS_UNKNOWN : KMS_DISCONNECTED,
 	};
 	for (size_t i = 0; (class = kms_property_class_at(i)); i++)

@@ -144,7 +144,19 @@ static uint32_t tile_group(const struct kms_connector *connector)
 	return highest + 1;
 }
 
-static int publish_edid(struct kms_connector *connector, struct kms_refusal *why)
+/* A dump knows what its driver made of the monitor, which its EDID, or the one made up for it, may not say.
+ */
+static void publish_fact(struct kms_connector *connector, const char *name, bool value, bool first)
+{
+	const struct kms_property_list *list = &connector->config.properties;
+
+	for (size_t i = 0; first && i < list->count; i++)
+		if (list->items[i].has_value && strcmp(list->items[i].name, name) == 0)
+			return;
+	kms_object_publish(&connector->base, name, value);
+}
+
+static int publish_edid(struct kms_connector *connector, bool first, struct kms_refusal *why)
 {
 	const struct kms_edid *edid = &connector->edid;
 	const struct kms_edid_tile *tile = &edid->tile;
@@ -154,8 +166,8 @@ static int publish_edid(struct kms_connector *connector, struct kms_refusal *why
 	connector->tile_group = tile->present ? tile_group(connector) : 0;
 	snprintf(text, sizeof(text), "%u:%d:%u:%u:%u:%u:%u:%u", connector->tile_group, tile->single_monitor,
 		 tile->columns, tile->rows, tile->column, tile->row, tile->width, tile->height);
-	kms_object_publish(base, "non-desktop", edid->non_desktop);
-	kms_object_publish(base, "vrr_capable", edid->vrr_min_hz && edid->vrr_max_hz > edid->vrr_min_hz);
+	publish_fact(connector, "non-desktop", edid->non_desktop, first);
+	publish_fact(connector, "vrr_capable", edid->vrr_max_hz != 0, first);
 
 	const int error = kms_object_publish_blob(base, "EDID", edid->bytes, edid->size, why);
 
@@ -186,10 +198,15 @@ static int refresh(struct kms_connector *connector, struct kms_refusal *why)
 
 	connector->width_mm = described ? monitor->width_mm : found.edid.width_mm;
 	connector->height_mm = described ? monitor->height_mm : found.edid.height_mm;
-	/* A dump has no EDID, but it knows what followed from it. */
 	if (!first || found.edid.size)
-		error = publish_edid(connector, why);
-	connector->stale = error != 0;
+		error = publish_edid(connector, first, why);
+
+	/* Linux adds the fallback modes only when somebody probes. */
+	const bool unprobed = first && found.status == KMS_UNKNOWN && !monitor->mode_count && !monitor->edid;
+
+	if (unprobed)
+		kms_mode_list_finish(&connector->modes);
+	connector->stale = error != 0 || unprobed;
 	if (!first && !connector->removed)
 		kms_device_notify(connector->base.device, connector_changed, connector);
 	return error;

@@ -38,6 +38,21 @@ void describe_set_bus(struct kms_config *config, enum kms_bus bus)
 	driver->product = driver->subsystem_product = bus == KMS_BUS_PLATFORM ? 0 : NEUTRAL_PRODUCT;
 }
 
+static bool has_monitor(const struct describe_cards *cards)
+{
+	for (size_t i = 0; i < cards->count; i++) {
+		for (size_t j = 0; j < cards->configs[i]->connector_count; j++) {
+			const struct kms_connector_config *connector = &cards->configs[i]->connectors[j];
+
+			if (connector->type != DRM_MODE_CONNECTOR_WRITEBACK &&
+			    connector->monitor.status != KMS_DISCONNECTED &&
+			    (connector->monitor.mode_count || connector->monitor.edid))
+				return true;
+		}
+	}
+	return false;
+}
+
 /* drm_info does not probe, so a dump from before any compositor ran may know of no monitor at all. */
 static int plug_unprobed(const struct describe_context *context, struct kms_config *config)
 {
@@ -45,16 +60,14 @@ static int plug_unprobed(const struct describe_context *context, struct kms_conf
 
 	for (size_t i = 0; i < config->connector_count; i++) {
 		struct kms_connector_config *connector = &config->connectors[i];
-		const struct kms_monitor *monitor = &connector->monitor;
+		const enum kms_status status = connector->monitor.status;
 
-		if (connector->type == DRM_MODE_CONNECTOR_WRITEBACK || monitor->status == KMS_DISCONNECTED)
+		if (connector->type == DRM_MODE_CONNECTOR_WRITEBACK || status == KMS_DISCONNECTED)
 			continue;
-		if (monitor->mode_count || monitor->edid)
-			return 0;
-		if (!unprobed || monitor->status < unprobed->monitor.status)
+		if (!unprobed || (status == KMS_CONNECTED && unprobed->monitor.status != KMS_CONNECTED))
 			unprobed = connector;
 	}
-	if (!unprobed || context->request->output_count)
+	if (!unprobed)
 		return 0;
 
 	const struct describe_connector_name name = describe_connector_name(unprobed);
@@ -76,7 +89,7 @@ static int make_described(const struct describe_context *context, struct describ
 
 	int ret = request->profile ? describe_load_profile(context, cards, request->profile, NULL)
 				   : describe_default_card(context, cards);
-	if (ret == 0 && request->profile)
+	if (ret == 0 && request->profile && request->output_count == 0 && !has_monitor(cards))
 		ret = plug_unprobed(context, cards->configs[0]);
 	for (size_t i = 0; ret == 0 && request->profile && i < cards->count; i++)
 		describe_explain_card(context->log, cards->configs[i]);
