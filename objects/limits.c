@@ -3,6 +3,9 @@
 
 #include "objects/update.h"
 
+/* Every real card has some limit. This is far above all of them. */
+#define FASTEST_CLOCK_KHZ 100000000
+
 /* What the visible planes of one CRTC, or of all, ask of the hardware. */
 struct load {
 	uint32_t planes;
@@ -27,8 +30,9 @@ static int check_scale(const struct kms_plane *plane, const char *axis, uint32_t
 
 	if (!source && !shown && limits->max_scale == 0)
 		return 0;
-	if (!source)
-		return refuse(why, ERANGE, "plane %u: its source has no %s", id, axis);
+	if (from_fixed(source) < 1)
+		return refuse(why, ERANGE, "plane %u: its source's %s is %.4f, which is less than a pixel",
+			      id, axis, from_fixed(source));
 
 	const double scale = shown / from_fixed(source);
 
@@ -160,6 +164,7 @@ static int check_mode(const struct kms_update *update, const struct kms_connecto
 		{ card->limits.max_clock_khz, "the card" },
 		{ connector->config.max_clock_khz, "the connector" },
 		{ connector->link_clock_khz, "its failed link" },
+		{ FASTEST_CLOCK_KHZ, "any display hardware" },
 	};
 
 	if ((uint64_t)margins->left + margins->right >= mode->hdisplay ||

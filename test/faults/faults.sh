@@ -17,6 +17,10 @@ test_cables() {
 	cuse-drm run -- "$client" cable
 }
 
+test_impossible_requests() {
+	cuse-drm run -- "$client" impossible
+}
+
 test_from_the_start() {
 	require_program modetest
 	cuse-drm run --explain --fault 'fail SETCRTC ENOSPC' --fault 'bad-edid HDMI-A-1' -- \

@@ -1,0 +1,25 @@
+/* What real hardware refuses although Linux's core lets it through. The default card refuses it too. */
+#include "command.h"
+
+#define CHECK_ONLY (DRM_MODE_ATOMIC_TEST_ONLY | DRM_MODE_ATOMIC_ALLOW_MODESET)
+
+TEST(source_of_less_than_a_pixel)
+{
+	static const char *const sides[] = { "SRC_W", "SRC_H" };
+	struct display display = lit_display();
+
+	for (size_t i = 0; i < LENGTH(sides); i++) {
+		OK(commit_value(display.fd, display.primary, sides[i], FIXED(1), CHECK_ONLY));
+		FAILS(ERANGE, commit_value(display.fd, display.primary, sides[i], FIXED(1) - 1, CHECK_ONLY));
+	}
+}
+
+TEST(pixel_clock_of_terahertz)
+{
+	struct display display = open_display();
+
+	display.mode.clock = INT32_MAX;
+	struct request request = modeset_request(&display);
+
+	FAILS(EINVAL, commit(&request, CHECK_ONLY));
+}
