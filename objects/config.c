@@ -102,7 +102,8 @@ static bool add_plane(struct kms_config *config, uint32_t zpos, uint32_t overlay
 	static const char *const video[] = { "zpos",	    "alpha",	      "pixel blend mode",
 					     "rotation",    "SCALING_FILTER", "COLOR_ENCODING",
 					     "COLOR_RANGE", "FB_DAMAGE_CLIPS" };
-	static const char *const cursor[] = { "zpos", "alpha", "pixel blend mode", "rotation", "SIZE_HINTS" };
+	/* No "alpha": few real cursors have it, and IGT takes a plane with it to fit any size. */
+	static const char *const cursor[] = { "zpos", "pixel blend mode", "rotation", "SIZE_HINTS" };
 	static const uint32_t cursor_format = DRM_FORMAT_ARGB8888;
 	struct kms_plane_config *plane = &config->planes[config->plane_count++];
 	const bool is_cursor = zpos > overlays;

@@ -85,7 +85,9 @@ static void on_shown(struct kms_listener *listener, struct kms_crtc *crtc, struc
 	struct card *card = container_of(listener, struct card, listener);
 	struct ledger *ledger = &card->ledgers[crtc->index];
 
-	credit(ledger, crtc);
+	/* The refresh that lights a dark CRTC belongs to its new outputs. */
+	if (before)
+		credit(ledger, crtc);
 	if (!crtc->scanout)
 		return;
 	ledger->output_count = outputs_of(card, crtc->base.device, crtc->shown_on, ledger->outputs);

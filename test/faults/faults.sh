@@ -121,6 +121,12 @@ test_report_counts() {
 	assert_contains others '^  1 x GEM_CLOSE \(EINVAL\): .'
 }
 
+test_report_counts_every_refresh() {
+	require_program modetest
+	assert_status 0 cuse-drm run --report --stop-after 5 -- modetest -M cuse-drm -s HDMI-A-1:640x480
+	assert_contains stderr 'HDMI-A-1: 1 frame, ([5-9]|[0-9]{2,}) refreshes, 0 missed vblanks'
+}
+
 test_report_finds_piles() {
 	local kind
 	assert_status 0 cuse-drm run --report -- "$client" scene.hoarding

@@ -1,4 +1,4 @@
-/* What real hardware refuses although Linux's core lets it through. The default card refuses it too. */
+/* What Linux's core allows and real hardware does not. The default card sides with the hardware. */
 #include "command.h"
 
 #define CHECK_ONLY (DRM_MODE_ATOMIC_TEST_ONLY | DRM_MODE_ATOMIC_ALLOW_MODESET)
@@ -22,4 +22,13 @@ TEST(pixel_clock_of_terahertz)
 	struct request request = modeset_request(&display);
 
 	FAILS(EINVAL, commit(&request, CHECK_ONLY));
+}
+
+/* IGT shows a picture of the screen's size on every plane that has "alpha". */
+TEST(cursor_with_alpha)
+{
+	struct display display = open_display();
+
+	CHECK(find_property(display.fd, display.overlay, "alpha") != 0);
+	CHECK_EQ(find_property(display.fd, display.cursor, "alpha"), 0);
 }
