@@ -43,10 +43,16 @@ static void retry_to_fetch(const struct cuse_exchange *exchange, const struct cu
 static void retry_to_deliver(struct cuse_call *call, const struct cuse_scatter *scatter)
 {
 	struct iovec out[CUSE_MAX_SCATTER + 1];
+	struct cuse_fetch one_byte = { .count = 0 };
 	struct cuse_key key = call->round.key;
 
+	/*
+	 * Once a round has had input, the next must have some too. Linux 6.12 would otherwise send the retry's
+	 * vectors in place of the request, and with them a file handle of the caller's choosing.
+	 */
+	cuse_fetch_add(&one_byte, (struct ioctl_span){ key.address, key.in_size ? 1 : 0 }, call->round.compat);
+	key.in_size = one_byte.size;
 	/* It must not look like the round that has only the argument, which is in no ledger. */
-	key.in_size = 0;
 	key.out_size = scatter->size + (scatter->size == call->writable.size);
 
 	struct cuse_entry *entry = cuse_ledger_add(&call->exchange->ledger, key, scatter->size);
@@ -58,7 +64,7 @@ static void retry_to_deliver(struct cuse_call *call, const struct cuse_scatter *
 	entry->result = call->ioctl.result;
 	cuse_scatter_fill(scatter, &call->ioctl, entry->bytes);
 	cuse_scatter_vectors(scatter, call->round.compat, out);
-	retry(call->exchange, &call->round, &entry->fetch, out, scatter->count, entry->key);
+	retry(call->exchange, &call->round, &one_byte, out, scatter->count, entry->key);
 }
 
 static void refuse_to_carry(struct cuse_call *call)

@@ -48,6 +48,7 @@ static void retry(void *handle, const struct iovec *in, size_t in_count, const s
 
 	demand(!call->done && call->rounds < MAX_ROUNDS, "retries end");
 	demand(in_count + out_count <= KERNEL_MAX_VECTORS, "a retry has at most 256 vectors");
+	demand(size_of(in, in_count) || !call->in_count, "after a round with input, every round has some");
 	memcpy(call->vectors, in, in_count * sizeof(*in));
 	memcpy(call->vectors + in_count, out, out_count * sizeof(*out));
 	for (size_t i = 0; call->compat && i < in_count + out_count; i++)

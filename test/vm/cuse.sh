@@ -8,12 +8,12 @@ card=/dev/dri/card0
 
 test_a_missing_cuse_is_explained() {
 	modprobe -r cuse
-	assert_status 125 cuse-drm serve --cuse --socket socket
+	assert_status 1 cuse-drm serve --cuse --socket socket
 	assert_contains stderr '/dev/cuse: No such file.*modprobe cuse.*cuse-drm run'
 	modprobe cuse
-	assert_status 125 as_user cuse-drm serve --cuse --socket socket
+	assert_status 1 as_user cuse-drm serve --cuse --socket socket
 	assert_contains stderr '/dev/cuse: Permission denied.*root.*cuse-drm run'
-	assert_status 125 cuse-drm serve --cuse --socket socket --group no-such-group
+	assert_status 1 cuse-drm serve --cuse --socket socket --group no-such-group
 	assert_contains stderr "no group 'no-such-group'"
 	[ ! -e /dev/dri ] || fail "something is left in /dev/dri"
 }
@@ -190,12 +190,12 @@ test_init_refuses_to_be_the_first_process_of_a_container() {
 }
 
 if [ "${1:-}" = --case ]; then
+	modprobe cuse
 	run_case "$2"
 	exit
 fi
 
 # Each case is a process of its own, and a failure lets the others go on.
-modprobe cuse
 [ $# != 0 ] || mapfile -t cases < <(sed -n 's/^test_\(.*\)() {$/\1/p' "$self")
 failures=0
 for case in "$@" "${cases[@]}"; do
