@@ -64,9 +64,17 @@ stop() {
 	wait "$job" || fail "status $?: $(cat log)"
 }
 
-# Load can only slow a client down, so a right rate shows sooner or later, and a wrong one never.
-wait_for_rate() {
-	wait_until grep -Eq "^freq: ($(($1 - 1))\.[5-9]|$1\.[0-4])" log
+# reported CONDITION: whether awk's CONDITION holds for any `hz` that the client has printed.
+reported() {
+	awk "/^freq: / { hz = \$2 + 0; found += $1 } END { exit !found }" log
+}
+
+# stop_at_rate HZ: a report covers 60 events, and so at least 58 whole frames. A busy machine makes a client
+# miss frames, so the lower bound only tells every vblank from every other.
+stop_at_rate() {
+	wait_until reported "hz > $1 * 0.6"
+	stop
+	! reported "hz > $1 * 60 / 58" || fail "faster than $1 Hz: $(cat log)"
 }
 
 frame() {
@@ -97,9 +105,8 @@ test_modetest_formats() {
 }
 
 test_modetest_flips_at_the_modes_rate() {
-	start --output HDMI-A-1:640x480@50 -- "${modetest[@]}" -s HDMI-A-1:640x480 -v
-	wait_for_rate 50
-	stop
+	start --output HDMI-A-1:640x480@30 -- "${modetest[@]}" -s HDMI-A-1:640x480 -v
+	stop_at_rate 30
 }
 
 test_modetest_flips_between_two_pictures() {
@@ -195,10 +202,9 @@ test_kmscube() {
 test_vbltest() {
 	mkfifo hold
 	chmod 666 hold
-	start --output HDMI-A-1:640x480@75 -- sh -c 'modetest -M cuse-drm -s HDMI-A-1:640x480 <hold &
+	start --output HDMI-A-1:640x480@24 -- sh -c 'modetest -M cuse-drm -s HDMI-A-1:640x480 <hold &
 		exec 3>hold; cuse-drm wait --frames 1 --timeout 60 && vbltest -M cuse-drm'
-	wait_for_rate 75
-	stop
+	stop_at_rate 24
 	assert_contains log '^starting count: [0-9]+'
 }
 

@@ -11,7 +11,8 @@ if [ "${1:-}" = --as-user ]; then
 	shift
 	caller=(as_user)
 	suite=$(stage "$suite")
-	profile=$(stage "$(dirname "$profile")")/device.json
+	stage "$(dirname "$profile")/television.edid" >/dev/null
+	profile=$(stage "$profile")
 fi
 
 "${caller[@]}" cuse-drm run --profile "$profile" -- "$suite" "$@" | tee report
