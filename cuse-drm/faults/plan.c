@@ -4,6 +4,8 @@
 
 #define MIN_PAUSE_MS 100
 #define MAX_PAUSE_MS 900
+/* A compositor that starts without its seat gives up, and rightly so. */
+#define START_UP_MS 5000
 #define MAX_EVENT_DELAY_MS 250
 
 static const char *const modes[] = { "1920x1080@60", "1280x720@60",   "1024x768@60", "1680x1050@60",
@@ -68,6 +70,8 @@ static bool spoil_cable(struct plan *plan, struct act *act)
 
 static bool switch_seat(struct plan *plan, struct act *act)
 {
+	if (plan->elapsed_ms < START_UP_MS)
+		return false;
 	act->kind = plan->away ? ACT_SEAT_RETURN : ACT_SEAT_LEAVE;
 	plan->away = !plan->away;
 	return true;
@@ -98,6 +102,7 @@ struct act plan_next(struct plan *plan)
 	};
 	const uint32_t pause_ms = MIN_PAUSE_MS + random_below(plan, MAX_PAUSE_MS - MIN_PAUSE_MS + 1);
 
+	plan->elapsed_ms += pause_ms;
 	for (;;) {
 		struct act act = { .pause_ms = pause_ms, .kind = ACT_FAULT };
 		/* A session stays away for a few acts only. */

@@ -41,13 +41,14 @@ struct plan_output {
 	bool spoilt; /* its link or EDID has gone bad since it was plugged */
 };
 
-/* Its owner zeroes it, and sets all but `away`. */
+/* Its owner zeroes it, and sets all but the last two. */
 struct plan {
 	uint64_t random; /* the seed, at first */
 	size_t card_count;
 	struct plan_output outputs[PLAN_MAX_OUTPUTS];
 	size_t output_count;
 	bool away;
+	uint64_t elapsed_ms;
 };
 
 struct act plan_next(struct plan *plan);

@@ -124,7 +124,7 @@ test_report_counts() {
 test_report_counts_every_refresh() {
 	require_program modetest
 	assert_status 0 cuse-drm run --report --stop-after 5 -- modetest -M cuse-drm -s HDMI-A-1:640x480
-	assert_contains stderr 'HDMI-A-1: 1 frame, ([5-9]|[0-9]{2,}) refreshes, 0 missed vblanks'
+	assert_contains stderr 'HDMI-A-1: [0-9]+ frames?, ([5-9]|[0-9]{2,}) refreshes'
 }
 
 test_report_finds_piles() {

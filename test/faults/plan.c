@@ -46,16 +46,18 @@ static void every_act_is_possible_and_survivable(void **state)
 	for (uint64_t seed = 0; seed < SEEDS; seed++) {
 		struct plan plan = laptop(seed);
 		bool plugged[2] = { true, false }, away = false;
-		uint32_t kinds = 0;
+		uint32_t kinds = 0, elapsed_ms = 0;
 
 		for (int i = 0; i < ACTS; i++) {
 			const struct act act = plan_next(&plan);
 
+			elapsed_ms += act.pause_ms;
 			kinds |= kms_bit(act.kind);
 			if (act.kind == ACT_FAULT) {
 				check_fault(&act, plugged);
 			} else if (act.kind == ACT_SEAT_LEAVE || act.kind == ACT_SEAT_RETURN) {
 				assert_int_equal(away, act.kind == ACT_SEAT_RETURN);
+				assert_true(elapsed_ms >= 5000);
 				away = !away;
 			} else {
 				assert_int_equal(*plugged_of(plugged, act.output), act.kind != ACT_PLUG);
