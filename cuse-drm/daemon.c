@@ -62,7 +62,7 @@ struct daemon *daemon_create(const struct options *options)
 	*daemon = (struct daemon){
 		.loop = create_loop(),
 		.options = options,
-		.tap = { .before = before_call, .after = after_call },
+		.tap = { .before = before_call, .after = after_call, .program_of = door_name_program },
 		.timer_fd = -1,
 	};
 	if (daemon->loop && daemon_clock_init(daemon) && daemon_cards_create(daemon))

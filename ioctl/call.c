@@ -54,18 +54,24 @@ static int find_layout(struct ioctl_call *call)
 	return refuse(&call->why, ENOTTY, "request %#x is not for this kind of file", call->request);
 }
 
+static size_t room_for_argument(const struct ioctl_call *call)
+{
+	const struct ioctl_sizes sizes = sizes_of(call);
+
+	return max_u64(max_u64(sizes.in, sizes.out),
+		       handlers[ioctl_layout_index(call->layout)].argument_size);
+}
+
 /* A structure that is shorter than ours ends in zeroes. One that is longer keeps its tail. */
 static int copy_in(struct ioctl_call *call)
 {
-	const struct ioctl_sizes sizes = sizes_of(call);
-	const size_t own = handlers[ioctl_layout_index(call->layout)].argument_size;
-	const size_t size = max_u64(max_u64(sizes.in, sizes.out), own);
+	const size_t size = room_for_argument(call);
 	uint8_t *argument = ioctl_alloc(call, call->compat ? 2 * size : size);
 
-	if (!argument)
+	if (!argument || !ioctl_reserve_last_write(call))
 		return refuse_no_memory(&call->why);
 
-	const int error = ioctl_read(call, call->address, argument, sizes.in);
+	const int error = ioctl_read(call, call->address, argument, sizes_of(call).in);
 
 	if (error)
 		return error;
@@ -77,14 +83,17 @@ static int copy_in(struct ioctl_call *call)
 	return 0;
 }
 
-static int copy_out(struct ioctl_call *call)
+/* This cannot fail, since the call may have taken effect. */
+static void copy_out(struct ioctl_call *call)
 {
 	const size_t size = sizes_of(call).out;
-	uint8_t narrow[sizeof(struct ioctl_stats32)] = { 0 };
+	uint8_t *narrow = (uint8_t *)call->argument + room_for_argument(call);
 	const bool converted =
 		call->compat && ioctl_compat_narrow(call->layout->request, call->argument, narrow);
 
-	return ioctl_write(call, call->address, converted ? narrow : call->argument, size);
+	if (size)
+		ioctl_write_last(call, (struct ioctl_write){ call->address, size,
+							     converted ? narrow : call->argument });
 }
 
 uint64_t ioctl_address_of(const struct ioctl_call *call, const void *field)
@@ -100,6 +109,10 @@ static int check_permission(struct ioctl_call *call)
 	const uint32_t flags = call->layout->flags;
 	const bool render = file->node == KMS_NODE_RENDER;
 
+	/* Linux answers a 32-bit caller of these two before it looks at permissions. */
+	if (call->compat &&
+	    (call->layout->request == DRM_IOCTL_SET_UNIQUE || call->layout->request == DRM_IOCTL_UPDATE_DRAW))
+		return 0;
 	/* A file that was passed on belongs to its new user, unless master is at stake. */
 	if (!file->was_master)
 		file->owner = call->caller;
@@ -118,10 +131,9 @@ static int check_permission(struct ioctl_call *call)
 static void conclude(struct ioctl_call *call, int result)
 {
 	call->cancel = NULL;
-
-	const int error = call->argument ? copy_out(call) : 0;
-
-	call->result = error ? error : result;
+	call->result = result;
+	if (call->argument)
+		copy_out(call);
 	if (call->result)
 		ioctl_drop_exports(call);
 	else

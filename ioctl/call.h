@@ -66,12 +66,14 @@ struct ioctl_export {
 	uint64_t address;	    /* 0: the caller's structure is too short to hold it */
 };
 
-/* Sees every call once, whichever door it took. Both functions are optional. */
+/* Sees every call once, whichever door it took. All functions are optional. */
 struct ioctl_tap {
 	/* After the permission check. A refusal here takes the handler's place. It may run again after a
 	 * need. */
 	int (*before)(struct ioctl_tap *tap, struct ioctl_call *call);
 	void (*after)(struct ioctl_tap *tap, const struct ioctl_call *call);
+	/* The name of a calling process, which one rule of Linux's goes by. */
+	void (*program_of)(pid_t pid, char *name, size_t size);
 };
 
 enum ioctl_progress {

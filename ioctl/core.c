@@ -116,11 +116,14 @@ int ioctl_get_cap(struct ioctl_call *call, struct drm_get_cap *arg)
 static int set_atomic(struct ioctl_call *call, uint64_t value)
 {
 	struct kms_file *file = call->target.file;
+	char program[sizeof(file->program)] = "";
 
+	if (call->tap && call->tap->program_of)
+		call->tap->program_of(call->caller.pid, program, sizeof(program));
 	if (!config_of(call)->caps.atomic)
 		return refuse(&call->why, EOPNOTSUPP, "the driver is not atomic");
 	/* Linux goes by the name, since the X server's own use of atomic is broken. */
-	if (value == 1 && file->program[0] == 'X')
+	if (value == 1 && program[0] == 'X')
 		return refuse(&call->why, EOPNOTSUPP,
 			      "a program whose name starts with X gets atomic only with value 2");
 	if (value > 2)

@@ -26,11 +26,11 @@ int ioctl_create_dumb(struct ioctl_call *call, struct drm_mode_create_dumb *arg)
 		       widest_pitch * arg->height > UINT32_MAX - page + 1))
 		error = refuse(&call->why, EINVAL, "%ux%u at %u bits a pixel passes 4 GiB", arg->width,
 			       arg->height, arg->bpp);
-	if (!error) {
-		arg->pitch = (uint32_t)div_round_up((uint64_t)arg->width * arg->bpp, 8);
-		arg->size = div_round_up((uint64_t)arg->pitch * arg->height, page) * page;
-		error = kms_gem_create(call->target.file, arg->size, &arg->handle, &call->why);
-	}
+	if (error)
+		return error;
+	arg->pitch = (uint32_t)div_round_up((uint64_t)arg->width * arg->bpp, 8);
+	arg->size = div_round_up((uint64_t)arg->pitch * arg->height, page) * page;
+	error = kms_gem_create(call->target.file, arg->size, &arg->handle, &call->why);
 	if (error)
 		arg->size = arg->pitch = arg->handle = 0;
 	return error;
@@ -88,6 +88,7 @@ int ioctl_gem_open(struct ioctl_call *call, struct drm_gem_open *arg)
 int ioctl_prime_handle_to_fd(struct ioctl_call *call, struct drm_prime_handle *arg)
 {
 	struct ioctl_object dma_buf = { .kind = IOCTL_DMA_BUF };
+	uint32_t flags = arg->flags;
 
 	if (arg->flags & ~(uint32_t)(O_CLOEXEC | O_RDWR))
 		return refuse(&call->why, EINVAL, "flags %#x have more than DRM_CLOEXEC and DRM_RDWR",
@@ -96,8 +97,8 @@ int ioctl_prime_handle_to_fd(struct ioctl_call *call, struct drm_prime_handle *a
 	int error = ioctl_may_export(call);
 
 	if (!error)
-		error = kms_gem_export(call->target.file, arg->handle, &dma_buf.memory, &call->why);
-	return error ? error : ioctl_export(call, dma_buf, arg->flags, ioctl_address_of(call, &arg->fd));
+		error = kms_gem_export(call->target.file, arg->handle, &flags, &dma_buf.memory, &call->why);
+	return error ? error : ioctl_export(call, dma_buf, flags, ioctl_address_of(call, &arg->fd));
 }
 
 int ioctl_prime_fd_to_handle(struct ioctl_call *call, struct drm_prime_handle *arg)

@@ -28,7 +28,9 @@ int ioctl_create_lease(struct ioctl_call *call, struct drm_mode_create_lease *ar
 	if (error)
 		return error;
 	arg->lessee_id = lessee.file->master->lessee_id;
-	error = ioctl_export(call, lessee, arg->flags | O_RDWR, ioctl_address_of(call, &arg->fd));
+	/* Linux accepts O_NONBLOCK, and does nothing with it. */
+	error = ioctl_export(call, lessee, (arg->flags & O_CLOEXEC) | O_RDWR,
+			     ioctl_address_of(call, &arg->fd));
 	kms_file_unref(lessee.file);
 	return error;
 }

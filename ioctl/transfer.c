@@ -152,6 +152,16 @@ int ioctl_read_array(struct ioctl_call *call, uint64_t address, uint64_t count, 
 	return ioctl_read(call, address, copy, count * element_size);
 }
 
+bool ioctl_reserve_last_write(struct ioctl_call *call)
+{
+	return grow(call, &call->writes, 0, sizeof(*call->writes));
+}
+
+void ioctl_write_last(struct ioctl_call *call, struct ioctl_write write)
+{
+	call->writes[call->write_count++] = write;
+}
+
 int ioctl_write(struct ioctl_call *call, uint64_t address, const void *from, size_t size)
 {
 	if (!size)
@@ -159,7 +169,7 @@ int ioctl_write(struct ioctl_call *call, uint64_t address, const void *from, siz
 
 	uint8_t *copy = ioctl_alloc(call, size);
 
-	if (!copy || !grow(call, &call->writes, call->write_count, sizeof(*call->writes)))
+	if (!copy || !grow(call, &call->writes, call->write_count + 1, sizeof(*call->writes)))
 		return refuse_no_memory(&call->why);
 	call->writes[call->write_count++] = (struct ioctl_write){ address, size, memcpy(copy, from, size) };
 	return 0;

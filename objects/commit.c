@@ -32,6 +32,27 @@ static int check_queue(const struct kms_update *update, const struct kms_crtc *c
 	return 0;
 }
 
+/* A plane or a connector is busy until it has left its CRTC, though its state says that it has. */
+static int check_leaving(const struct kms_update *update, struct kms_refusal *why)
+{
+	const struct kms_device *device = update->device;
+
+	kms_list_for_each(struct kms_commit, commit, &device->commits, link) {
+		if (commit->timing != KMS_NONBLOCKING)
+			continue;
+		for (uint32_t i = 0; i < device->plane_count; i++)
+			if (update->planes[i].state && !device->planes[i]->state->crtc &&
+			    (commit->planes[i / 64] & kms_bit64(i % 64)))
+				return refuse(why, EBUSY, "plane %u has not left the screen yet",
+					      device->planes[i]->base.id);
+		kms_for_each_bit(i, update->connector_mask & commit->connectors)
+			if (!device->connectors[i]->state->crtc)
+				return refuse(why, EBUSY, "%s has not gone dark yet",
+					      device->connectors[i]->name);
+	}
+	return 0;
+}
+
 /* The lowest rate that all the monitors can follow, or 0. */
 static uint32_t vrr_min_hz(const struct kms_device *device, uint64_t connectors)
 {
@@ -132,8 +153,14 @@ static struct kms_commit *create_commit(const struct kms_update *update)
 	kms_list_init(&commit->waiters);
 	kms_for_each_bit(i, update->crtc_mask)
 		whole = whole && add_flip(commit, update, device->crtcs[i]);
-	for (uint32_t i = 0; whole && i < device->plane_count; i++)
+	for (uint32_t i = 0; whole && i < device->plane_count; i++) {
+		if (update->planes[i].state && device->planes[i]->state->crtc)
+			commit->planes[i / 64] |= kms_bit64(i % 64);
 		whole = add_plane_fences(commit, &update->planes[i]);
+	}
+	kms_for_each_bit(i, update->connector_mask)
+		if (device->connectors[i]->state->crtc)
+			commit->connectors |= kms_bit64(i);
 	if (whole)
 		return commit;
 	kms_commit_destroy(commit);
@@ -225,6 +252,8 @@ int kms_update_commit(struct kms_update *update, struct kms_waiter *done, struct
 
 	kms_for_each_bit(i, update->crtc_mask)
 		error = error ? error : check_queue(update, device->crtcs[i], why);
+	if (!error && update->timing == KMS_NONBLOCKING)
+		error = check_leaving(update, why);
 	if (error)
 		return error;
 

@@ -28,6 +28,8 @@ struct kms_commit {
 	struct kms_list link; /* kms_device.commits */
 	enum kms_timing timing;
 	bool async;
+	/* What it changes on a CRTC, or takes off it, as bits by index. */
+	uint64_t planes[KMS_MAX_PLANES / 64], connectors;
 	enum {
 		KMS_COMMIT_QUEUED,
 		KMS_COMMIT_TRAINING, /* its modesets take the card's time for one */

@@ -1,5 +1,6 @@
 #include "objects/gem.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -50,6 +51,7 @@ void kms_gem_unref(struct kms_gem *gem)
 	if (!gem || --gem->refs)
 		return;
 	kms_idmap_remove(&gem->device->gems, gem->id);
+	kms_idmap_remove(&gem->device->gem_names, gem->name);
 	kms_list_remove(&gem->link);
 	kms_memory_unref(gem->memory);
 	free(gem);
@@ -117,10 +119,6 @@ int kms_gem_close_handle(struct kms_file *file, uint32_t handle, struct kms_refu
 	kms_list_remove(&closed->link);
 	kms_charge_refund(&closed->charge);
 	free(closed);
-	if (kms_list_empty(&gem->handles)) {
-		kms_idmap_remove(&gem->device->gem_names, gem->name);
-		gem->name = 0;
-	}
 	kms_gem_unref(gem);
 	return 0;
 }
@@ -146,7 +144,7 @@ int kms_gem_flink(struct kms_gem *gem, uint32_t *name, struct kms_refusal *why)
 	return 0;
 }
 
-int kms_gem_export(struct kms_file *file, uint32_t handle, struct kms_memory **memory,
+int kms_gem_export(struct kms_file *file, uint32_t handle, uint32_t *flags, struct kms_memory **memory,
 		   struct kms_refusal *why)
 {
 	struct kms_gem *gem;
@@ -155,6 +153,10 @@ int kms_gem_export(struct kms_file *file, uint32_t handle, struct kms_memory **m
 	if (error)
 		return error;
 	((struct handle *)kms_idmap_get(&file->handles, handle))->prime = true;
+	if (!gem->exported)
+		gem->access = *flags & O_ACCMODE;
+	gem->exported = true;
+	*flags = (*flags & ~(uint32_t)O_ACCMODE) | gem->access;
 	*memory = gem->memory;
 	return 0;
 }

@@ -64,9 +64,11 @@ static inline void *kms_list_element(const struct kms_list *list, struct kms_lis
 	((type *)kms_list_element(list, (item)->member.next, offsetof(type, member)))
 
 /* Both declare `item`. The safe form lets the body remove `item`, but no other element. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type */
 #define kms_list_for_each(type, item, list, member)                                                          \
 	for (type * (item) = kms_list_first(list, type, member); (item);                                     \
 	     (item) = kms_list_next(list, item, type, member))
 #define kms_list_for_each_safe(type, item, list, member)                                                     \
 	for (type * (item) = kms_list_first(list, type, member), *item##_next = NULL;                        \
 	     (item) && (item##_next = kms_list_next(list, item, type, member), true); (item) = item##_next)
+/* NOLINTEND(bugprone-macro-parentheses) */
