@@ -97,10 +97,12 @@ static int set_up(struct kms_connector *connector, struct kms_device *device,
 	if (!connector->state)
 		return refuse_no_memory(why);
 	error = kms_object_attach_all(&connector->base, &config->properties, why);
-	connector->config.properties = (struct kms_property_list){ 0 };
 	if (!error)
 		error = publish_blobs(connector, why);
-	return error ? error : kms_connector_probe(connector, why);
+	if (!error)
+		error = kms_connector_probe(connector, why);
+	connector->config.properties = (struct kms_property_list){ 0 }; /* the list is the caller's */
+	return error;
 }
 
 int kms_connector_create(struct kms_device *device, const struct kms_connector_config *config,

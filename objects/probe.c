@@ -144,8 +144,7 @@ static uint32_t tile_group(const struct kms_connector *connector)
 	return highest + 1;
 }
 
-/* A dump knows what its driver made of the monitor, which its EDID, or the one made up for it, may not say.
- */
+/* A dump knows what its driver made of the monitor, and its EDID may not say so. */
 static void publish_fact(struct kms_connector *connector, const char *name, bool value, bool first)
 {
 	const struct kms_property_list *list = &connector->config.properties;
