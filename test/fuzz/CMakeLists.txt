@@ -1,0 +1,40 @@
+# Each file in targets/ is a fuzz target. fuzz-NAME runs given inputs in any build; libfuzzer-NAME needs the
+# build that tools/fuzz makes. The inputs in findings/NAME once found a bug.
+option(CUSE_DRM_FUZZ "Build the fuzz targets with libFuzzer too" OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS player/*.c)
+add_library(fuzz-player STATIC ${sources})
+target_link_libraries(fuzz-player PUBLIC ioctl)
+
+file(GLOB sources CONFIGURE_DEPENDS inside/*.c)
+add_library(fuzz-inside STATIC ${sources})
+target_link_libraries(fuzz-inside PUBLIC fuzz-player backend)
+target_link_options(fuzz-inside INTERFACE LINKER:--wrap=malloc,--wrap=calloc,--wrap=reallocarray)
+
+file(GLOB targets CONFIGURE_DEPENDS targets/*.c)
+foreach(source ${targets})
+	get_filename_component(name ${source} NAME_WE)
+	add_library(fuzz-target-${name} OBJECT ${source})
+	if(name STREQUAL ioctl)
+		target_link_libraries(fuzz-target-${name} PUBLIC fuzz-inside)
+	else()
+		target_link_libraries(fuzz-target-${name} PUBLIC daemon)
+	endif()
+
+	add_executable(fuzz-${name} replay.c)
+	target_link_libraries(fuzz-${name} PRIVATE fuzz-target-${name})
+	if(CUSE_DRM_FUZZ)
+		add_executable(libfuzzer-${name} $<TARGET_OBJECTS:fuzz-target-${name}>)
+		target_link_libraries(libfuzzer-${name} PRIVATE fuzz-target-${name} -fsanitize=fuzzer)
+	endif()
+
+	file(GLOB findings CONFIGURE_DEPENDS findings/${name}/*)
+	if(findings)
+		add_test(NAME fuzz.findings_${name} COMMAND fuzz-${name} ${findings})
+		set_tests_properties(fuzz.findings_${name} PROPERTIES LABELS sanitize)
+	endif()
+endforeach()
+
+add_test(NAME fuzz.random_sequences COMMAND fuzz-ioctl --random 500)
+set_tests_properties(fuzz.random_sequences PROPERTIES LABELS sanitize)
+add_shell_cases(fuzz fuzz.sh TIMEOUT 600)

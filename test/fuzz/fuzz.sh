@@ -1,0 +1,11 @@
+#!/bin/bash
+# shellcheck source=test/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+test_seeded_minute() {
+	require_program clang
+	FUZZ_WORK=$scratch assert_status 0 "$source_dir/tools/fuzz" ioctl --time 60 --seed 1
+	assert_contains stderr 'Done [1-9][0-9]+ runs'
+}
+
+run_case "$@"

@@ -1,0 +1,78 @@
+/* Two cards, a clock that moves when told, and a door within the process, checked at every step. */
+#pragma once
+
+#include "ioctl/call.h"
+#include "objects/device.h"
+#include "test/fuzz/player/player.h"
+
+#define WORLD_FDS 64
+#define WORLD_CARDS 2
+#define WORLD_PROMISES 512
+
+/* An event that a call has promised. */
+struct promise {
+	uint64_t file;	      /* its serial and its card's number */
+	uint32_t crtcs;	      /* those whose event has come, as bits by index */
+	bool is_flip, lapsed; /* `lapsed`: its file has closed */
+};
+
+struct parked_call {
+	struct kms_list link;
+	struct world *world;
+	struct ioctl_call call;
+};
+
+struct world {
+	struct port port;
+	struct player player;
+	struct kms_clock clock;
+	uint64_t now;
+	struct kms_device *cards[WORLD_CARDS];
+	struct kms_listener listener, second_listener;
+	struct ioctl_tap tap;
+
+	struct ioctl_object fds[WORLD_FDS];
+	struct kms_list parked;
+	struct kms_list writebacks;
+	struct promise promises[WORLD_PROMISES]; /* by user data */
+	size_t promise_count;
+	bool events_dropped;
+
+	/* How the next calls arrive. */
+	struct kms_caller caller;
+	bool compat, no_descriptors;
+	uint32_t allocations_left; /* of the next call, plus 1; 0: no end */
+	bool checking;
+};
+
+__attribute__((noreturn)) void finding(const char *format, ...) PRINTF_LIKE(1);
+void note(const struct world *world, const char *format, ...) PRINTF_LIKE(2);
+
+/* cards.c */
+struct kms_config *world_config(struct player *player, uint32_t variant);
+
+/* door.c */
+void door_init(struct world *world);
+void door_read(struct world *world, int fd, size_t size);
+void door_end_parked(struct parked_call *parked);
+
+/* allocation.c: the `count`th allocation from now fails. 0 ends that. */
+void fail_allocation(uint32_t count);
+
+/* outside.c: what happens to a card besides calls */
+void outside_listen(struct world *world);
+void outside_act(struct world *world);
+/* Lets everything that is under way come to its end. */
+void outside_calm(struct world *world);
+
+/* invariants.c */
+uint64_t fingerprint(const struct world *world);
+void check_references(const struct world *world);
+void check_empty(const struct kms_device *card);
+
+/* promises.c */
+void promises_tag(struct world *world, struct ioctl_call *call);
+void promises_make(struct world *world, const struct ioctl_call *call);
+void promises_keep(struct world *world, const struct kms_file *file, const struct drm_event_vblank *event);
+void promises_void(struct world *world, const struct kms_file *file);
+void promises_check(const struct world *world, bool only_flips);

@@ -1,0 +1,85 @@
+/* Learning the card's objects and their properties, as any client would. */
+#include <string.h>
+
+#include "test/fuzz/player/player.h"
+
+const struct known_property *known_property(const struct known_object *object, const char *name)
+{
+	for (size_t i = 0; i < object->property_count; i++)
+		if (strcmp(object->properties[i].name, name) == 0)
+			return &object->properties[i];
+	return NULL;
+}
+
+static void learn_property(struct player *player, struct known_property *known, uint32_t id)
+{
+	for (const struct known_object *object = player->objects;
+	     object < player->objects + player->object_count; object++)
+		for (size_t i = 0; i < object->property_count; i++)
+			if (object->properties[i].id == id) {
+				*known = object->properties[i];
+				return;
+			}
+
+	const size_t mark = player->arena_used;
+	uint64_t *values = player_alloc(player, sizeof(known->values));
+	struct drm_mode_get_property get = { (uintptr_t)values, .prop_id = id,
+					     .count_values = ARRAY_SIZE(known->values) };
+
+	player_ask(player, DRM_IOCTL_MODE_GETPROPERTY, &get);
+	*known = (struct known_property){ id, get.flags, get.count_values };
+	memcpy(known->name, get.name, sizeof(known->name));
+	memcpy(known->values, values, sizeof(known->values));
+	player->arena_used = mark;
+}
+
+static void learn_objects(struct player *player, uint64_t address, uint32_t count, uint32_t type)
+{
+	uint32_t *ids = player_alloc(player, PLAYER_PROPERTIES * sizeof(*ids));
+	uint64_t *values = player_alloc(player, PLAYER_PROPERTIES * sizeof(*values));
+
+	for (size_t i = 0; i < min_u64(count, PLAYER_OBJECTS) && player->object_count < PLAYER_OBJECTS; i++) {
+		struct known_object *object = &player->objects[player->object_count];
+		struct drm_mode_obj_get_properties get = { (uintptr_t)ids, (uintptr_t)values,
+							   PLAYER_PROPERTIES,
+							   ((const uint32_t *)(uintptr_t)address)[i], type };
+		const bool has_any = player_ask(player, DRM_IOCTL_MODE_OBJ_GETPROPERTIES, &get) == 0;
+
+		object->id = get.obj_id;
+		object->type = type;
+		object->property_count = has_any ? min_u64(get.count_props, PLAYER_PROPERTIES) : 0;
+		for (size_t property = 0; property < object->property_count; property++)
+			learn_property(player, &object->properties[property], ids[property]);
+		player->object_count++;
+	}
+}
+
+static uint64_t id_array(struct player *player)
+{
+	return (uintptr_t)player_alloc(player, PLAYER_OBJECTS * sizeof(uint32_t));
+}
+
+void player_discover(struct player *player)
+{
+	static const uint64_t caps[] = { DRM_CLIENT_CAP_UNIVERSAL_PLANES, DRM_CLIENT_CAP_ATOMIC,
+					 DRM_CLIENT_CAP_WRITEBACK_CONNECTORS,
+					 DRM_CLIENT_CAP_CURSOR_PLANE_HOTSPOT };
+	struct drm_mode_card_res card = { .crtc_id_ptr = id_array(player),
+					  .connector_id_ptr = id_array(player),
+					  .encoder_id_ptr = id_array(player),
+					  .count_crtcs = PLAYER_OBJECTS,
+					  .count_connectors = PLAYER_OBJECTS,
+					  .count_encoders = PLAYER_OBJECTS };
+	struct drm_mode_get_plane_res planes = { id_array(player), PLAYER_OBJECTS };
+
+	for (size_t i = 0; i < ARRAY_SIZE(caps); i++)
+		player_ask(player, DRM_IOCTL_SET_CLIENT_CAP, &(struct drm_set_client_cap){ caps[i], 1 });
+	if (player_ask(player, DRM_IOCTL_MODE_GETRESOURCES, &card) ||
+	    player_ask(player, DRM_IOCTL_MODE_GETPLANERESOURCES, &planes))
+		return;
+	player->object_count = 0;
+	learn_objects(player, card.crtc_id_ptr, card.count_crtcs, DRM_MODE_OBJECT_CRTC);
+	learn_objects(player, card.connector_id_ptr, card.count_connectors, DRM_MODE_OBJECT_CONNECTOR);
+	learn_objects(player, planes.plane_id_ptr, planes.count_planes, DRM_MODE_OBJECT_PLANE);
+	learn_objects(player, card.encoder_id_ptr, card.count_encoders, DRM_MODE_OBJECT_ENCODER);
+}

@@ -1,0 +1,123 @@
+/* Sequences of calls over several open files, mixed with time, hotplug and composition. */
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "test/fuzz/inside/world.h"
+
+#define MAX_STEPS 250
+
+void finding(const char *format, ...)
+{
+	va_list values;
+
+	va_start(values, format);
+	fputs("\nFINDING: ", stderr);
+	vfprintf(stderr, format, values);
+	fputs("\n", stderr);
+	va_end(values);
+	abort();
+}
+
+void note(const struct world *world, const char *format, ...)
+{
+	va_list values;
+
+	if (!world->player.log)
+		return;
+	va_start(values, format);
+	fputs("-- ", world->player.log);
+	vfprintf(world->player.log, format, values);
+	fputs("\n", world->player.log);
+	va_end(values);
+}
+
+static uint64_t now(struct kms_clock *clock)
+{
+	return container_of(clock, struct world, clock)->now;
+}
+
+static void wake_at(struct kms_clock *clock, uint64_t deadline)
+{
+	(void)clock;
+	(void)deadline;
+}
+
+static void read_all(struct world *world)
+{
+	for (int fd = 0; fd < WORLD_FDS; fd++)
+		door_read(world, fd, SIZE_MAX);
+}
+
+static void wind_down(struct world *world)
+{
+	struct parked_call *parked;
+
+	note(world, "everything winds down");
+	outside_calm(world);
+	while ((parked = kms_list_first(&world->parked, struct parked_call, link)))
+		door_end_parked(parked);
+	read_all(world);
+	promises_check(world, true);
+	for (size_t i = 0; i < WORLD_CARDS; i++)
+		kms_device_shut_down(world->cards[i]);
+	read_all(world);
+	promises_check(world, false);
+
+	for (int fd = 0; fd < WORLD_FDS; fd++)
+		world->port.close(&world->port, fd);
+	check_references(world);
+	for (size_t i = 0; i < WORLD_CARDS; i++)
+		check_empty(world->cards[i]);
+	for (size_t i = 0; i < WORLD_CARDS; i++)
+		kms_device_destroy(world->cards[i]);
+	if (!kms_list_empty(&world->clock.timers))
+		finding("a timer outlives the cards");
+}
+
+static bool create_cards(struct world *world)
+{
+	struct player *player = &world->player;
+	const uint32_t variant = choose(player, 256);
+	struct kms_refusal why = { "" };
+
+	note(world, "card variant %u", variant);
+	if (kms_device_create(world_config(player, variant), &world->clock, &world->cards[0], &why)) {
+		if (!why.text[0])
+			finding("a description was refused without a reason");
+		return false;
+	}
+	if (kms_device_create(world_config(player, 6), &world->clock, &world->cards[1], &why))
+		finding("%s", why.text);
+	return true;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static const struct kms_clock_ops clock_ops = { now, wake_at };
+	static struct world the_world;
+	struct world *world = memset(&the_world, 0, sizeof(the_world));
+	struct player *player = &world->player;
+
+	player->input = data;
+	player->input_size = size;
+	player->log = getenv("FUZZ_PRINT") ? stderr : NULL;
+	world->now = NS_PER_S;
+	kms_clock_init(&world->clock, &clock_ops);
+	if (!create_cards(world))
+		return 0;
+	door_init(world);
+	outside_listen(world);
+	player_start(player, &world->port, player->input, player->input_size, false, player->log);
+
+	world->checking = true;
+	for (int step = 0; step < MAX_STEPS && player->input_size; step++) {
+		if (rarely(player, 4))
+			outside_act(world);
+		else
+			player_step(player);
+		check_references(world);
+	}
+	wind_down(world);
+	return 0;
+}
