@@ -17,8 +17,13 @@
 
 UNTRACED static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
 {
-	for (size_t at = 0; at + sizeof(uint32_t) <= size; at += sizeof(uint32_t))
-		hash = (hash ^ *(const uint32_t *)((const uint8_t *)bytes + at)) * 0x100000001b3;
+	for (size_t at = 0; at + sizeof(hash) <= size; at += sizeof(hash)) {
+		uint64_t word;
+
+		__builtin_memcpy(&word, (const uint8_t *)bytes + at, sizeof(word));
+		hash = (hash ^ word) * 0x9e3779b97f4a7c15;
+		hash ^= hash >> 32;
+	}
 	return hash;
 }
 
