@@ -16,8 +16,3 @@ add_test(NAME backend.threads COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/threads.sh)
 set_tests_properties(backend.threads PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600 PROCESSORS 2
 	ENVIRONMENT CUSE_DRM_BUILD=${PROJECT_BINARY_DIR})
 add_shell_cases(backend capture.sh LABELS sanitize)
-
-# For tools/bench.d/compose.
-pkg_check_modules(PIXMAN REQUIRED IMPORTED_TARGET pixman-1)
-add_executable(bench-compose ${PROJECT_SOURCE_DIR}/tools/bench.d/compose.c)
-target_link_libraries(bench-compose PRIVATE strict daemon PkgConfig::PIXMAN PkgConfig::PNG)

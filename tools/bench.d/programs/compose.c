@@ -9,11 +9,11 @@
 #include <pixman.h>
 #include <png.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "backend/png.h"
 #include "cuse-drm/wire/file.h"
-#include "tools/bench.d/compose_desktop.h"
+#include "tools/bench.d/programs/desktop.h"
+#include "tools/bench.d/programs/measure.h"
 
 #define WIDTH 1920
 #define HEIGHT 1080
@@ -30,10 +30,7 @@ struct task {
 
 static void *must(void *pointer)
 {
-	if (!pointer) {
-		fputs("bench-compose: out of memory\n", stderr);
-		exit(1);
-	}
+	MUST(pointer);
 	return pointer;
 }
 
@@ -160,14 +157,6 @@ static void run_libpng(struct task *task)
 	free(bytes);
 }
 
-static double milliseconds(clockid_t clock)
-{
-	struct timespec time;
-
-	clock_gettime(clock, &time);
-	return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6;
-}
-
 /* They take turns, so that both meet the same machine, and each keeps its best time. */
 static void race(struct task *ours, struct task *baseline, int rounds)
 {
@@ -183,11 +172,6 @@ static void race(struct task *ours, struct task *baseline, int rounds)
 	}
 }
 
-static void print_row(const char *name, double ours, double baseline, const char *unit)
-{
-	printf("%s\t%.3f\t%.3f\t%s\n", name, ours, baseline, unit);
-}
-
 static void measure_composition(void)
 {
 	struct task plain = composing(1, DRM_FORMAT_XRGB8888, 2), video = composing(1, DRM_FORMAT_NV12, 2);
@@ -199,19 +183,19 @@ static void measure_composition(void)
 		    large = composing(4, DRM_FORMAT_XRGB8888, 2);
 
 	race(&plain, &pixman, 30);
-	print_row("compose-plain", plain.cpu, pixman.cpu, "cpu-ms");
+	print_row("composing 1080p, beside pixman", plain.cpu, pixman.cpu, "cpu-ms");
 	race(&video, &plain, 30);
-	print_row("compose-nv12", video.cpu, plain.cpu, "cpu-ms");
-	print_row("compose-nv12-elapsed", video.wall, plain.wall, "ms");
+	print_row("composing with NV12", video.cpu, plain.cpu, "cpu-ms");
+	print_row("composing with NV12, elapsed", video.wall, plain.wall, "ms");
 	race(&coloured, &plain, 30);
-	print_row("compose-lut-ctm", coloured.cpu, plain.cpu, "cpu-ms");
-	print_row("compose-lut-ctm-elapsed", coloured.wall, plain.wall, "ms");
+	print_row("composing with LUTs and a CTM", coloured.cpu, plain.cpu, "cpu-ms");
+	print_row("composing with LUTs and a CTM, elapsed", coloured.wall, plain.wall, "ms");
 	/* These baselines are the plain case times the growth of the work: 10 x the overlays, and 16 x the
 	 * pixels. */
 	race(&many, &plain, 5);
-	print_row("compose-10-overlays", many.cpu, plain.cpu * 10, "cpu-ms");
+	print_row("composing 10 overlays, beside 10 x 1", many.cpu, plain.cpu * 10, "cpu-ms");
 	race(&large, &plain, 5);
-	print_row("compose-8k", large.cpu, plain.cpu * 16, "cpu-ms");
+	print_row("composing 8K, beside 16 x 1080p", large.cpu, plain.cpu * 16, "cpu-ms");
 }
 
 static struct picture *load(const char *path)
@@ -238,7 +222,7 @@ int main(int argc, char **argv)
 	if (argc == 1)
 		measure_composition();
 	race(&ours, &libpng, 2);
-	print_row("png-time", ours.cpu, libpng.cpu, "cpu-ms");
-	print_row("png-size", (double)ours.file_size / 1024, (double)libpng.file_size / 1024, "KiB");
+	print_row("PNG of a desktop, beside libpng", ours.cpu, libpng.cpu, "cpu-ms");
+	print_row("size of that PNG", (double)ours.file_size / 1024, (double)libpng.file_size / 1024, "KiB");
 	return 0;
 }

@@ -1,0 +1,137 @@
+/*
+ * Usage: bench-growth planes|outputs|buffers|clients COUNT
+ * Under `cuse-drm run`, prints the least time in ms that some work on COUNT of those things takes.
+ */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tools/bench.d/programs/client.h"
+
+#define MAX_COUNT 10000
+#define MAX_OUTPUTS 32
+#define SIDE 64
+#define DURATION_MS 300
+
+static int card;
+static uint32_t count;
+static struct output outputs[MAX_OUTPUTS];
+static drmModeAtomicReq *request;
+
+static void add_plane(uint32_t plane, uint32_t fb)
+{
+	const struct {
+		const char *name;
+		uint64_t value;
+	} settings[] = { { "FB_ID", fb },	  { "CRTC_ID", outputs[0].crtc },
+			 { "SRC_W", SIDE << 16 }, { "SRC_H", SIDE << 16 },
+			 { "CRTC_W", SIDE },	  { "CRTC_H", SIDE } };
+	drmModeObjectProperties *list = drmModeObjectGetProperties(card, plane, DRM_MODE_OBJECT_PLANE);
+
+	for (uint32_t i = 0; list && i < list->count_props; i++) {
+		drmModePropertyRes *property = drmModeGetProperty(card, list->props[i]);
+
+		for (size_t j = 0; property && j < ARRAY_SIZE(settings); j++)
+			if (strcmp(property->name, settings[j].name) == 0)
+				MUST(drmModeAtomicAddProperty(request, plane, property->prop_id,
+							      settings[j].value) > 0);
+		drmModeFreeProperty(property);
+	}
+	drmModeFreeObjectProperties(list);
+}
+
+static void prepare_planes(void)
+{
+	MUST(drmSetClientCap(card, DRM_CLIENT_CAP_ATOMIC, 1) == 0);
+
+	drmModePlaneRes *planes = drmModeGetPlaneResources(card);
+
+	outputs[0] = light_output(card, 0);
+	request = drmModeAtomicAlloc();
+	MUST(request && planes && planes->count_planes >= count);
+	for (uint32_t i = 0; i < count; i++)
+		add_plane(planes->planes[i], create_buffer(card, SIDE, SIDE).fb);
+	drmModeFreePlaneResources(planes);
+}
+
+static void commit_planes(void)
+{
+	MUST(drmModeAtomicCommit(card, request, 0, NULL) == 0);
+}
+
+static void prepare_outputs(void)
+{
+	MUST(count <= MAX_OUTPUTS);
+	for (uint32_t i = 0; i < count; i++)
+		outputs[i] = light_output(card, i);
+}
+
+static void flip_all(void)
+{
+	flip_outputs(card, outputs, count);
+}
+
+static void make_buffers(void)
+{
+	static struct buffer buffers[MAX_COUNT];
+
+	for (uint32_t i = 0; i < count; i++)
+		buffers[i] = create_buffer(card, SIDE, SIDE);
+	for (uint32_t i = 0; i < count; i++)
+		MUST(drmModeRmFB(card, buffers[i].fb) == 0 &&
+		     drmModeDestroyDumbBuffer(card, buffers[i].handle) == 0);
+}
+
+static void open_clients(void)
+{
+	static int files[MAX_COUNT];
+	drm_magic_t magic;
+
+	for (uint32_t i = 0; i < count; i++) {
+		files[i] = open_card();
+		MUST(drmGetMagic(files[i], &magic) == 0 && drmAuthMagic(card, magic) == 0);
+	}
+	for (uint32_t i = 0; i < count; i++)
+		close(files[i]);
+	/* It is answered once the daemon has seen them go. */
+	MUST(drmGetMagic(card, &magic) == 0);
+}
+
+static double least_time(void (*work)(void))
+{
+	const double end = milliseconds(CLOCK_MONOTONIC) + DURATION_MS;
+	double least = INFINITY;
+
+	for (double start; (start = milliseconds(CLOCK_MONOTONIC)) < end;) {
+		work();
+		least = fmin(least, milliseconds(CLOCK_MONOTONIC) - start);
+	}
+	return least;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct {
+		const char *name;
+		void (*prepare)(void), (*work)(void);
+	} kinds[] = {
+		{ "planes", prepare_planes, commit_planes },
+		{ "outputs", prepare_outputs, flip_all },
+		{ "buffers", NULL, make_buffers },
+		{ "clients", NULL, open_clients },
+	};
+
+	count = argc == 3 ? (uint32_t)strtoul(argv[2], NULL, 10) : 0;
+	for (size_t i = 0; count > 0 && count <= MAX_COUNT && i < ARRAY_SIZE(kinds); i++) {
+		if (strcmp(argv[1], kinds[i].name) != 0)
+			continue;
+		card = open_card();
+		if (kinds[i].prepare)
+			kinds[i].prepare();
+		printf("%.4f\n", least_time(kinds[i].work));
+		return 0;
+	}
+	errx(2, "usage: bench-growth planes|outputs|buffers|clients COUNT");
+}

@@ -1,0 +1,14 @@
+/* Clocks, statistics and the rows that tools/bench reads. */
+#pragma once
+
+#include <err.h>
+#include <time.h>
+
+#include "objects/util.h"
+
+#define MUST(condition) ((condition) ? (void)0 : err(1, "%s", #condition))
+
+double milliseconds(clockid_t clock);
+/* Sorts `values`. `fraction` is 0.5 for the median. */
+double percentile(double *values, size_t count, double fraction);
+void print_row(const char *name, double ours, double baseline, const char *unit);
