@@ -131,8 +131,8 @@ test_modetest_overlay() {
 
 # Succeeds once two frames, and so two places, have shown the whole cursor: translucent grey on grey.
 cursor_has_moved() {
-	while [ -e "$(frame $next)" ] && [ "$seen" -lt 2 ]; do
-		[ "$(png count "$(frame $next)" b6b6b6 1)" != $((64 * 64)) ] || seen=$((seen + 1))
+	while [ -e "$(frame "$next")" ] && [ "$seen" -lt 2 ]; do
+		[ "$(png count "$(frame "$next")" b6b6b6 1)" != $((64 * 64)) ] || seen=$((seen + 1))
 		next=$((next + 1))
 	done
 	[ "$seen" = 2 ]

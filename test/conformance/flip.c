@@ -70,7 +70,8 @@ TEST(order_of_checks)
 	int dark = page_flip(&d, NO_SUCH_ID, 0, 0);
 
 	if (dark == -EINVAL && get_cap(d.fd, DRM_CAP_PAGE_FLIP_TARGET))
-		driver_differs("a driver with targets may want the vblank counter before it looks at the plane");
+		driver_differs(
+			"a driver with targets may want the vblank counter before it looks at the plane");
 	else
 		FAILS(EBUSY, dark);
 	light(&d);
