@@ -74,9 +74,13 @@ static void on_link(evutil_socket_t fd, short what, void *data)
 
 static void on_signal(evutil_socket_t fd, short what, void *data)
 {
+	struct life *life = data;
+
 	(void)fd;
 	(void)what;
-	end_loop(data, true);
+	if (life->link >= 0)
+		daemon_fail(life->daemon, "the daemon was told to end while the program ran");
+	end_loop(life, true);
 }
 
 static void on_stop_after(struct refresh_count *count)
@@ -172,6 +176,8 @@ static void live(struct life *life)
 
 	if (event_base_dispatch(daemon->loop) < 0)
 		daemon_fail(daemon, "the event loop has failed: %s", strerror(errno));
+	if (life->link >= 0 && daemon->failed)
+		tell_command(life, LINK_FAILED, "");
 	refresh_count_stop(&life->stop_after);
 	if (life->finish)
 		write_results(life);

@@ -101,6 +101,7 @@ static bool open_public(struct control *control)
 {
 	const struct options *options = control->daemon->options;
 	struct cuse_access access = { .owner = (uid_t)-1, .group = (gid_t)-1, .mode = 0600 };
+	const char *path = options->socket ? options->socket : getenv("CUSE_DRM_SOCKET");
 	char fallback[PATH_MAX];
 
 	if (!options->socket && options->command != COMMAND_SERVE)
@@ -108,8 +109,7 @@ static bool open_public(struct control *control)
 	if (options->cuse && geteuid() == 0 && !cuse_access_resolve(options, &access))
 		return false;
 	control_default_socket(fallback, sizeof(fallback));
-	return open_entrance(control, &control->public, options->socket ? options->socket : fallback,
-			     &access);
+	return open_entrance(control, &control->public, path && *path ? path : fallback, &access);
 }
 
 struct control *control_create(struct daemon *daemon)

@@ -11,6 +11,7 @@ enum link_packet {
 	/* From the daemon. */
 	LINK_READY = 'R',   /* and the path of the control socket */
 	LINK_STOPPED = 'S', /* --stop-after has been reached */
+	LINK_FAILED = 'X',  /* it has said why, and CMD is about to lose the device */
 
 	/* From the command. */
 	LINK_FREEZE = 'Z', /* programs are about to be ended, and what they show then does not count */

@@ -36,7 +36,7 @@ assert_nothing_left() {
 serve() {
 	export CUSE_DRM_SOCKET=$scratch/socket
 	rm -f ready
-	cuse-drm serve --socket "$CUSE_DRM_SOCKET" "$@" >ready &
+	cuse-drm serve "$@" >ready &
 	daemon=$!
 	wait_until grep -qs '^ready on ' ready
 }

@@ -136,6 +136,29 @@ static void parsing_again_changes_nothing(void **state)
 	assert_true(accepted > 1000);
 }
 
+/* Giving each limit the default that the manual states changes nothing. */
+static void documented_limits_are_the_defaults(void **state)
+{
+	FILE *page = fopen(SOURCE_DIR "/docs/limits.md", "r");
+	char line[256], name[32], amount[16];
+	struct options defaults;
+	size_t count = 0;
+
+	(void)state;
+	assert_non_null(page);
+	options_init(&defaults, COMMAND_RUN);
+	while (fgets(line, sizeof(line), page)) {
+		if (sscanf(line, "| `%31[a-z-]` | %15s |", name, amount) != 2)
+			continue;
+		snprintf(line, sizeof(line), "run --limit %s=%s", name, amount);
+		assert_true(parse(line));
+		assert_memory_equal(&options.limits, &defaults.limits, sizeof(defaults.limits));
+		count++;
+	}
+	fclose(page);
+	assert_int_equal(count, sizeof(defaults.limits) / sizeof(defaults.limits.objects));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -143,6 +166,7 @@ int main(void)
 		cmocka_unit_test(operands_keep_their_order),
 		cmocka_unit_test(mistakes_are_named),
 		cmocka_unit_test(parsing_again_changes_nothing),
+		cmocka_unit_test(documented_limits_are_the_defaults),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -65,6 +65,13 @@ test_refused_modeset() {
 		cuse-drm run --screenshot a.png -- "$build_dir/test/cli/cli-refused"
 }
 
+# The program fails too, and at once, when it loses the device.
+test_daemon_fails_first() {
+	local script='rmdir gone; "$@" </dev/null; while cuse-drm status; do :; done; exit 3'
+	assert_status 125 cuse-drm run --frames gone -- sh -c "$script" sh "${modetest[@]}"
+	assert_contains stderr "cannot write gone/"
+}
+
 test_screenshot_cannot_be_written() {
 	mkdir gone
 	assert_status 125 cuse-drm run --screenshot gone/a.png -- sh -c '"$@" && rmdir gone' sh "${modetest[@]}" </dev/null

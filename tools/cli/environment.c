@@ -44,7 +44,8 @@ bool environment_detach(void)
 {
 	const char *preloads = getenv("LD_PRELOAD");
 
-	if (!getenv("CUSE_DRM_DIR") || unsetenv("CUSE_DRM_DIR") < 0 || !preloads)
+	if (!getenv("CUSE_DRM_DIR") || unsetenv("CUSE_DRM_DIR") < 0 || unsetenv("CUSE_DRM_SOCKET") < 0 ||
+	    !preloads)
 		return true;
 
 	char *list = strdup(preloads), *rest = list;

@@ -1,4 +1,5 @@
 /* `run` and `exec`: from the start of the daemon to the exit status. */
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -51,13 +52,16 @@ static void close_link(struct run *run)
 	run->link = -1;
 }
 
-/* Gives the packet's letter, and leaves it in `packet` as a string. 0 if the daemon has gone. */
+/* Acts on the daemon's next packet, and leaves it in `packet` as a string. Gives its letter, or 0 for none.
+ */
 static char receive(struct run *run, char *packet, size_t room)
 {
-	const ssize_t size = recv(run->link, packet, room - 1, 0);
+	const ssize_t size = recv(run->link, packet, room - 1, MSG_DONTWAIT);
 
 	packet[size > 0 ? size : 0] = '\0';
-	if (size <= 0) {
+	if (packet[0] == LINK_STOPPED)
+		decide(run, EXIT_SUCCESS);
+	if (packet[0] == LINK_FAILED || size == 0 || (size < 0 && errno != EAGAIN)) {
 		close_link(run);
 		decide(run, CLI_FAILED);
 	}
@@ -98,13 +102,16 @@ static bool await_program(struct run *run)
 		run->interrupted |= event.signal == SIGINT;
 		if (event.kind == EVENT_SIGNAL && !event.from_terminal)
 			keeper_pass_on(&run->keeper, event.signal);
-		if (event.kind == EVENT_READABLE && receive(run, packet, sizeof(packet)) == LINK_STOPPED)
-			decide(run, EXIT_SUCCESS);
+		if (event.kind == EVENT_READABLE)
+			receive(run, packet, sizeof(packet));
 		if (event.kind == EVENT_DEADLINE)
 			time_out(run);
 		if (run->status != UNDECIDED)
 			keeper_end(&run->keeper);
 	}
+	/* What the daemon said before CMD ended may be why it did. */
+	if (run->link >= 0)
+		receive(run, packet, sizeof(packet));
 	decide(run, WIFEXITED(status) ? WEXITSTATUS(status) : CLI_SIGNALLED + WTERMSIG(status));
 	return !*run->keeper.not_started;
 }
@@ -139,8 +146,6 @@ static bool end_daemon(struct run *run, bool finish)
 		if (finish || WTERMSIG(status) != SIGTERM)
 			wire_log("the daemon has died: %s", strsignal(WTERMSIG(status)));
 		wire_folder_sweep();
-	} else if (WEXITSTATUS(status) == 0 && finish && run->link < 0) {
-		wire_log("the daemon was told to end while the program ran");
 	}
 	return WIFEXITED(status) && WEXITSTATUS(status) == 0;
 }

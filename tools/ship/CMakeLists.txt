@@ -1,0 +1,50 @@
+# What is installed beside the programs, and the Debian package.
+set(docs ${PROJECT_SOURCE_DIR}/docs)
+install(FILES completion.bash DESTINATION share/bash-completion/completions RENAME cuse-drm)
+install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION share/doc/cuse-drm RENAME copyright)
+install(DIRECTORY ${docs}/ DESTINATION share/doc/cuse-drm)
+
+# The man pages are made from docs/, so that nothing is written twice.
+set(topics cuse discovery faults limits monitors pictures preload profiles tracing)
+find_program(SCDOC scdoc)
+find_program(AWK awk)
+
+function(add_man_page name section summary)
+	set(page ${CMAKE_CURRENT_BINARY_DIR}/${name}.${section})
+	string(JOIN " " others ${topics})
+	add_custom_command(OUTPUT ${page} DEPENDS man.awk ${ARGN} VERBATIM COMMENT "Making ${name}(${section})"
+		COMMAND ${AWK} -v name=${name} -v section=${section} -v "summary=${summary}" -v "topics=${others}"
+			-v version=${PROJECT_VERSION} -f ${CMAKE_CURRENT_SOURCE_DIR}/man.awk ${ARGN} > ${page}.scd
+		COMMAND ${SCDOC} < ${page}.scd > ${page})
+	install(FILES ${page} DESTINATION share/man/man${section})
+	set(pages ${pages} ${page} PARENT_SCOPE)
+endfunction()
+
+if(SCDOC AND AWK)
+	add_man_page(cuse-drm 1 "a virtual DRM/KMS display device" ${docs}/commands.md ${docs}/environment.md)
+	foreach(topic ${topics})
+		if(EXISTS ${docs}/${topic}.md)
+			add_man_page(cuse-drm-${topic} 7 "" ${docs}/${topic}.md)
+		endif()
+	endforeach()
+	add_custom_target(man ALL DEPENDS ${pages})
+else()
+	message(STATUS "There is no scdoc, so no man pages are made")
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The cuse-drm maintainers" CACHE STRING "The Debian package's maintainer")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "virtual DRM/KMS display device in userspace")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Runs unmodified compositors and other KMS programs without a GPU, root or a
+kernel module, and saves what they show. Test scripts can plug monitors,
+imitate real hardware and inject faults.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# Both are loaded on use: for --cuse, and for --window.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libfuse3-3)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libsdl2-2.0-0, libdrm-tests")
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+	WORLD_READ WORLD_EXECUTE)
+set(CPACK_STRIP_FILES ON)
+include(CPack)
