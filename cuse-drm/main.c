@@ -172,7 +172,8 @@ static void live(struct life *life)
 	if (life->stop_after.wanted)
 		refresh_count_start(&life->stop_after, daemon, NULL);
 	announce(life);
-	wire_folder_sweep();
+	if (life->link < 0)
+		wire_folder_sweep();
 
 	if (event_base_dispatch(daemon->loop) < 0)
 		daemon_fail(daemon, "the event loop has failed: %s", strerror(errno));

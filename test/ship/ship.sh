@@ -64,7 +64,7 @@ test_man_pages() {
 	done
 	assert_contains cuse-drm.1.txt '^ +--clock real\|fast\|manual$'
 	assert_contains cuse-drm.1.txt '^ +WLR_RENDERER_ALLOW_SOFTWARE$'
-	assert_contains cuse-drm.1.txt 'spelt \\xNN'
+	assert_contains cuse-drm.1.txt ' \\xNN'
 	assert_contains cuse-drm.1.txt 'cuse-drm-faults\(7\)'
 	assert_contains cuse-drm-limits.7.txt '^ +Default: 8G$'
 }

@@ -9,6 +9,8 @@ endforeach()
 # folder and every installation are laid out alike.
 add_executable(cuse-drm ${sources})
 target_link_libraries(cuse-drm PRIVATE strict PkgConfig::CLI_JSON)
+# Binding on first use would make each process that `run` starts copy pages.
+target_link_options(cuse-drm PRIVATE LINKER:-z,now)
 set_target_properties(cuse-drm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_dependencies(cuse-drm cuse-drmd preload)
 install(TARGETS cuse-drm DESTINATION bin)

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,52 +15,84 @@
 #include "tools/cli/environment.h"
 #include "tools/cli/product.h"
 
-void daemon_become(char **words, size_t count)
+/* The caller frees the array. NULL after it has logged why. */
+static char **prepare(char **words, size_t count, struct product_path *path)
 {
 	struct product product;
 
 	if (!product_find(&product))
-		return;
+		return NULL;
 
-	struct product_path path = product_path(&product, PRODUCT_DAEMON);
-	char **arguments = calloc(count + 2, sizeof(*arguments));
+	char **arguments = environment_detach() ? calloc(count + 2, sizeof(*arguments)) : NULL;
 
-	if (arguments && environment_detach()) {
-		arguments[0] = path.text;
-		memcpy(arguments + 1, words, count * sizeof(*words));
-		execv(path.text, arguments);
+	if (!arguments) {
+		wire_log("out of memory");
+		return NULL;
 	}
-	wire_log("cannot start the daemon %s: %s", path.text, strerror(errno));
+	*path = product_path(&product, PRODUCT_DAEMON);
+	arguments[0] = path->text;
+	memcpy(arguments + 1, words, count * sizeof(*words));
+	return arguments;
+}
+
+static void give_up(char **arguments, int error)
+{
+	wire_log("cannot start the daemon %s: %s", arguments[0], strerror(error));
+}
+
+void daemon_become(char **words, size_t count)
+{
+	struct product_path path;
+	char **arguments = prepare(words, count, &path);
+
+	if (!arguments)
+		return;
+	execv(arguments[0], arguments);
+	give_up(arguments, errno);
 	free(arguments);
 }
 
-static _Noreturn void be_child(char **words, size_t count, int link)
+/* Gives an errno. */
+static int spawn(pid_t *pid, char **arguments, int link)
 {
+	posix_spawnattr_t attributes;
 	char number[16];
 	sigset_t none;
 
-	setpgid(0, 0);
-	sigemptyset(&none);
-	sigprocmask(SIG_SETMASK, &none, NULL);
 	snprintf(number, sizeof(number), "%d", link);
-	if (fcntl(link, F_SETFD, 0) == 0 && setenv(LINK_VARIABLE, number, true) == 0)
-		daemon_become(words, count);
-	else
-		wire_log("cannot start the daemon: %s", strerror(errno));
-	_exit(EXIT_FAILURE);
+	if (fcntl(link, F_SETFD, 0) < 0 || setenv(LINK_VARIABLE, number, true) < 0)
+		return errno;
+	sigemptyset(&none);
+	posix_spawnattr_init(&attributes);
+	posix_spawnattr_setsigmask(&attributes, &none);
+	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
+
+	const int error = posix_spawn(pid, arguments[0], NULL, &attributes, arguments, environ);
+
+	posix_spawnattr_destroy(&attributes);
+	unsetenv(LINK_VARIABLE);
+	return error;
 }
 
 pid_t daemon_spawn(char **words, size_t count, int *link)
 {
+	struct product_path path;
+	char **arguments = prepare(words, count, &path);
 	int ends[2] = { -1, -1 };
-	const pid_t pid = socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;
+	pid_t pid = -1;
 
-	if (pid == 0)
-		be_child(words, count, ends[1]);
-	if (pid < 0)
-		wire_log("cannot start the daemon: %s", strerror(errno));
+	if (!arguments)
+		return -1;
+
+	const int error = socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0
+				  ? errno
+				  : spawn(&pid, arguments, ends[1]);
+
+	if (error)
+		give_up(arguments, error);
 	if (ends[1] >= 0)
 		close(ends[1]);
+	free(arguments);
 	*link = ends[0];
-	return pid;
+	return error ? -1 : pid;
 }

@@ -1,6 +1,7 @@
 #include "tools/cli/keeper.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -8,6 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cuse-drm/wire/folder.h"
 #include "cuse-drm/wire/link.h"
 #include "cuse-drm/wire/text.h"
 #include "tools/cli/commands.h"
@@ -18,6 +20,7 @@
 /* A process can fork between our look and our SIGKILL, so that is repeated. Some we may not kill at all. */
 #define KILL_ROUNDS 50
 #define KILL_ROUND_MS 100
+#define STACK_SIZE ((size_t)1 << 20)
 
 struct ward {
 	const struct events *events;
@@ -63,7 +66,7 @@ static void end_all(struct ward *ward)
 	wire_log("some of the program's processes could not be ended");
 }
 
-/* An order is a signal to pass on, and their end is the order to end. */
+/* After the first, an order is a signal to pass on, and their end is the order to end. */
 static void follow_orders(struct ward *ward, int orders)
 {
 	while (ward->program) {
@@ -79,23 +82,56 @@ static void follow_orders(struct ward *ward, int orders)
 	}
 }
 
-static int keep(const struct keeper *keeper, const struct launch *launch, const struct events *events,
-		int link)
+struct birth {
+	struct keeper_shared *shared;
+	const struct events *events;
+};
+
+static int be_program(void *data)
 {
-	prctl(PR_SET_CHILD_SUBREAPER, 1);
+	const struct birth *birth = data;
 
-	struct ward ward = { .events = events, .program = fork(), .status = CLI_FAILED };
+	events_restore(birth->events);
 
-	if (ward.program == 0) {
-		events_restore(events);
-		ward.status = launch_exec(launch, true);
-	} else if (ward.program < 0) {
+	const int status = launch_exec(&birth->shared->launch, true);
+
+	birth->shared->not_started = true;
+	return status;
+}
+
+/*
+ * As in posix_spawn(), the child borrows our memory while we stand still, which is far cheaper than a copy.
+ * Nothing that it changes there matters to us.
+ */
+static pid_t start_program(struct keeper_shared *shared, const struct events *events)
+{
+	/* For a script without #!, execvp() copies the words onto the stack. */
+	const size_t size = STACK_SIZE + (shared->launch.options->operand_count + 2) / 2 * 2 * sizeof(char *);
+	char *stack =
+		mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
+	struct birth birth = { shared, events };
+	const pid_t pid = stack == MAP_FAILED
+				  ? -1
+				  : clone(be_program, stack + size, CLONE_VM | CLONE_VFORK | SIGCHLD, &birth);
+
+	if (pid < 0) {
 		wire_log("cannot start a process: %s", strerror(errno));
+		shared->not_started = true;
 	}
-	if (ward.program <= 0) {
-		*keeper->not_started = true;
-		return ward.status;
-	}
+	return pid;
+}
+
+static int keep(const struct keeper *keeper, const struct events *events, int link)
+{
+	struct ward ward = { .events = events, .status = CLI_FAILED };
+	uint8_t order;
+
+	prctl(PR_SET_CHILD_SUBREAPER, 1);
+	if (link >= 0)
+		wire_folder_sweep(); /* here it delays nothing */
+	if (read(keeper->orders, &order, 1) != 1 ||
+	    (ward.program = start_program(keeper->shared, events)) < 0)
+		return CLI_FAILED;
 	setpgid(0, 0);
 	prctl(PR_SET_NAME, "cuse-drm-keeper");
 	follow_orders(&ward, keeper->orders);
@@ -106,22 +142,28 @@ static int keep(const struct keeper *keeper, const struct launch *launch, const 
 	return ward.status;
 }
 
-bool keeper_start(struct keeper *keeper, const struct launch *launch, const struct events *events, int link)
+bool keeper_create(struct keeper *keeper, const struct events *events, int link)
 {
 	int ends[2];
 
-	keeper->not_started =
-		mmap(NULL, sizeof(bool), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-	if (keeper->not_started == MAP_FAILED ||
-	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0 || (keeper->pid = fork()) < 0) {
+	keeper->shared = mmap(NULL, sizeof(*keeper->shared), PROT_READ | PROT_WRITE,
+			      MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	if (keeper->shared == MAP_FAILED || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0 ||
+	    (keeper->pid = fork()) < 0) {
 		wire_log("cannot start a process: %s", strerror(errno));
 		return false;
 	}
 	keeper->orders = ends[keeper->pid == 0];
 	close(ends[keeper->pid != 0]);
 	if (keeper->pid == 0)
-		_exit(keep(keeper, launch, events, link));
+		_exit(keep(keeper, events, link));
 	return true;
+}
+
+void keeper_launch(struct keeper *keeper, const struct launch *launch)
+{
+	keeper->shared->launch = *launch;
+	keeper_pass_on(keeper, 0);
 }
 
 void keeper_pass_on(const struct keeper *keeper, int signal)

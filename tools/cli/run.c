@@ -94,8 +94,7 @@ static bool await_program(struct run *run)
 	char packet[2];
 	int status;
 
-	if (!keeper_start(&run->keeper, &run->launch, &run->events, run->link))
-		return false;
+	keeper_launch(&run->keeper, &run->launch);
 	while (waitpid(run->keeper.pid, &status, WNOHANG) != run->keeper.pid) {
 		const struct event event = events_next(&run->events, run->link, run->deadline);
 
@@ -113,7 +112,7 @@ static bool await_program(struct run *run)
 	if (run->link >= 0)
 		receive(run, packet, sizeof(packet));
 	decide(run, WIFEXITED(status) ? WEXITSTATUS(status) : CLI_SIGNALLED + WTERMSIG(status));
-	return !*run->keeper.not_started;
+	return !run->keeper.shared->not_started;
 }
 
 /* Returns whether the daemon did all that was asked of it. If not, it has said why, or this does. */
@@ -179,8 +178,15 @@ int cli_run(const struct options *options, char **words)
 	if (run.daemon < 0)
 		return CLI_FAILED;
 
-	const bool started = await_daemon(&run) && await_program(&run);
+	bool started = keeper_create(&run.keeper, &run.events, run.link);
 
+	if (started && await_daemon(&run)) {
+		started = await_program(&run);
+	} else if (started) {
+		keeper_end(&run.keeper);
+		waitpid(run.keeper.pid, NULL, 0);
+		started = false;
+	}
 	if (!end_daemon(&run, started) && run.status == EXIT_SUCCESS)
 		run.status = CLI_FAILED;
 	return conclude(&run);
@@ -195,7 +201,7 @@ int cli_exec(const struct options *options)
 	/* With nothing to watch over, CMD takes our place and our pid. */
 	if (!options->timeout_ms)
 		return launch_exec(&run.launch, false);
-	if (events_init(&run.events))
+	if (events_init(&run.events) && keeper_create(&run.keeper, &run.events, -1))
 		await_program(&run);
 	return conclude(&run);
 }

@@ -25,6 +25,8 @@ function resolve_links(text,    out, link, label, file) {
 		gsub(/.*\]\(|#.*|\)$/, "", file)
 		if (file !~ /\.md$/)
 			out = out label
+		else if (label == file && page_for(file) == name "(" section ")")
+			out = out "the section on " substr(file, 1, length(file) - 3)
 		else if (label == file)
 			out = out page_for(file)
 		else
@@ -100,8 +102,8 @@ code { gsub(/\\/, "&&"); gsub(/`/, "\\`"); gsub(/\t/, "    "); print; next }
 }
 /^\|/ {
 	end_paragraph()
-	if (++rows == 1)
-		split_row($0, heads)
+	if (++rows == 1 && split_row($0, heads) && heads[1] != "")
+		print "_" inline(heads[1]) "_\n"
 	else if (rows > 2)
 		print_row($0)
 	next
