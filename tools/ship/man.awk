@@ -5,6 +5,7 @@
 
 function escape(text) {
 	gsub(/[\\*_]/, "\\\\&", text)
+	gsub(/\+\+/, "+\\+", text)
 	return text
 }
 
@@ -46,7 +47,7 @@ function inline(text,    parts, count, i, out) {
 			out = out escape(parts[i])
 		}
 	}
-	return out ~ /^[][#|:.-]/ ? "\\" out : out
+	return out ~ /^[][#|:.;-]/ ? "\\" out : out
 }
 
 function end_paragraph() {
@@ -102,10 +103,12 @@ code { gsub(/\\/, "&&"); gsub(/`/, "\\`"); gsub(/\t/, "    "); print; next }
 }
 /^\|/ {
 	end_paragraph()
-	if (++rows == 1 && split_row($0, heads) && heads[1] != "")
+	if (++rows == 1 && split_row($0, heads) && heads[1] != "") {
+		gsub(/`/, "", heads[1])
 		print "_" inline(heads[1]) "_\n"
-	else if (rows > 2)
+	} else if (rows > 2) {
 		print_row($0)
+	}
 	next
 }
 /^ *(-|[0-9]+\.) / { end_paragraph(); bullet = "- "; sub(/^ *[^ ]+ /, "") }
