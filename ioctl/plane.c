@@ -78,13 +78,13 @@ static int set_cursor(struct ioctl_call *call, struct kms_crtc *crtc, const stru
 		place.src_w = place.crtc_w << 16;
 		place.src_h = place.crtc_h << 16;
 	}
-	error = kms_legacy_set_plane(crtc->cursor, &place, NULL, &call->why);
+	error = kms_legacy_set_plane(crtc->cursor, &place, ioctl_commit_waiter(call), &call->why);
 	kms_framebuffer_unref(place.fb);
 	if (!error) {
 		crtc->cursor_x = place.crtc_x;
 		crtc->cursor_y = place.crtc_y;
 	}
-	return error;
+	return ioctl_await_commit(call, error);
 }
 
 int ioctl_cursor2(struct ioctl_call *call, struct drm_mode_cursor2 *arg)

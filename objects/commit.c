@@ -236,8 +236,19 @@ static void drop_overtaken_cursor(const struct kms_commit *commit)
 	const struct kms_flip *last = kms_list_last(&commit->flips[0].crtc->flips, struct kms_flip, link);
 
 	if (last && last->commit->timing == KMS_CURSOR && last->commit->phase == KMS_COMMIT_QUEUED &&
-	    last->commit->flip_count == 1 && !last->commit->fence_count)
+	    last->commit->flip_count == 1 && !last->commit->fence_count &&
+	    kms_list_empty(&last->commit->waiters))
 		kms_commit_destroy(last->commit);
+}
+
+/* A cursor's caller does not wait for a flip, but it does for a modeset. */
+static bool makes_caller_wait(const struct kms_commit *commit)
+{
+	for (size_t i = 0; commit->timing == KMS_CURSOR && i < commit->flip_count; i++)
+		kms_list_for_each(struct kms_flip, flip, &commit->flips[i].crtc->flips, link)
+			if (flip->modeset)
+				return true;
+	return commit->timing == KMS_BLOCKING || commit->timing == KMS_CLEAN_UP;
 }
 
 static void stay_asleep(struct kms_waiter *waiter)
@@ -275,7 +286,7 @@ int kms_update_commit(struct kms_update *update, struct kms_waiter *done, struct
 	/* A commit that completes at once only leaves `done` unlinked. */
 	void (*const wake)(struct kms_waiter *) = done ? done->wake : NULL;
 
-	if (done && (update->timing == KMS_BLOCKING || update->timing == KMS_CLEAN_UP)) {
+	if (done && makes_caller_wait(commit)) {
 		done->wake = stay_asleep;
 		kms_list_append(&commit->waiters, &done->link);
 	}

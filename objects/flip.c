@@ -152,25 +152,39 @@ static void trained(struct kms_timer *timer)
 	kms_commits_advance(commit->device);
 }
 
+/* Hardware ends its frame before it goes dark. A caller that blocks could not tell, and is spared that. */
+static uint64_t modeset_time(const struct kms_flip *flip)
+{
+	const struct kms_config *config = flip->commit->device->config;
+	const struct kms_vblank *vblank = &flip->crtc->vblank;
+
+	if (config->pace != KMS_PACE_REAL)
+		return 0;
+	if (flip->scanout)
+		return config->limits.modeset_ms * NS_PER_MS;
+	return flip->commit->timing == KMS_NONBLOCKING && vblank->running ? (uint64_t)vblank->period : 0;
+}
+
 /* Stops the CRTCs that get a new mode. Where lighting them again takes time, they go dark meanwhile. */
 static void start(struct kms_commit *commit)
 {
-	struct kms_device *device = commit->device;
-	const uint64_t delay =
-		device->config->pace == KMS_PACE_REAL ? device->config->limits.modeset_ms * NS_PER_MS : 0;
+	struct kms_clock *clock = commit->device->clock;
+	uint64_t longest = 0;
 
-	commit->phase = KMS_COMMIT_TRAINED;
 	for_each_flip(flip, commit) {
 		if (!flip->modeset)
 			continue;
+
+		const uint64_t time = modeset_time(flip);
+
 		kms_vblank_stop(flip->crtc);
-		if (flip->scanout && delay) {
+		if (flip->scanout && time)
 			show(flip->crtc, NULL, 0);
-			commit->phase = KMS_COMMIT_TRAINING;
-		}
+		longest = max_u64(longest, time);
 	}
-	if (commit->phase == KMS_COMMIT_TRAINING)
-		kms_timer_start(device->clock, &commit->timer, kms_clock_now(device->clock) + delay, trained);
+	commit->phase = longest ? KMS_COMMIT_TRAINING : KMS_COMMIT_TRAINED;
+	if (longest)
+		kms_timer_start(clock, &commit->timer, kms_clock_now(clock) + longest, trained);
 }
 
 /* The manual clock holds up neither these nor the flips that are queued before them. */
