@@ -163,7 +163,7 @@ static const struct attribute_type debug_attributes[] = {
 
 void sysfs_connector_add(struct sysfs_card *card, struct kms_connector *connector, bool announce)
 {
-	static const char *const tags[] = { "master-of-seat", "seat", NULL };
+	static const char *const tags[] = { "master-of-seat", "seat", "uaccess", NULL };
 	const struct sysfs_device *parent = &card->nodes[KMS_NODE_CARD];
 	struct sysfs *sysfs = card->sysfs;
 

@@ -38,7 +38,8 @@ test_the_hosts_nodes_cannot_be_changed() {
 	for change in 'rm /dev/dri/card0' 'chmod 0 /dev/dri/card0' 'mv /dev/dri/card0 /dev/dri/card5' \
 		'mkfifo /dev/dri/card7' 'mkdir /dev/dri/folder' 'echo lost >/dev/dri/card1' 'echo lost >/dev/tty0' \
 		'ln -s card0 /dev/dri/link' 'cd /dev && rm dri/card0'; do
-		if cuse-drm run -- sh -c "$change" 2>/dev/null; then fail "this succeeded: $change"; fi
+		LC_ALL=C assert_status 0 cuse-drm run -- sh -c "! ($change)"
+		assert_contains stderr 'not permitted|Permission denied'
 	done
 	assert_equal "$(cat /dev/dri/* /dev/tty0 | xargs)" "host host host host"
 }
