@@ -90,8 +90,9 @@ test_modetest_shows_its_colour_bars() {
 	cuse-drm wait --frames 2 --timeout 60
 	cuse-drm screenshot bars.png
 	assert_size bars.png 640x480
+	# modetest's gamma ramp takes up to 1 off.
 	for colour in c0c0c0 c0c000 00c0c0 00c000 c000c0 c00000 0000c0; do
-		assert_equal "$(png count bars.png $colour 0 "80x300+$((bar++ * 640 / 7 + 5))+0")" 24000 "bar $bar"
+		assert_equal "$(png count bars.png $colour 1 "80x300+$((bar++ * 640 / 7 + 5))+0")" 24000 "bar $bar"
 	done
 }
 
@@ -101,6 +102,7 @@ test_kmscube_shows_what_it_shows_at_the_socket_door() {
 	stop
 	assert_pixel cube.png 5 5 808080 1
 	[ "$(png colours cube.png 100x100+270+190)" -gt 1000 ] || fail "there is no shaded cube"
+	# host.sh compares it.
 	cp cube.png /run/job/output/
 }
 
@@ -167,6 +169,7 @@ test_a_second_daemon_takes_the_next_name() {
 	assert_contains second.txt '^/dev/dri/card1 226:1$'
 }
 
+# This leaves drm.ko loaded, so it comes after all that expect major 226.
 test_it_starts_beside_a_real_card() {
 	modprobe vgem
 	stat -c '%n %i %Hr:%Lr %U:%G %a %Z' /dev/dri/* >before.txt
@@ -181,7 +184,6 @@ test_it_starts_beside_a_real_card() {
 	assert_lacks exec.txt failed
 	stop
 	stat -c '%n %i %Hr:%Lr %U:%G %a %Z' /dev/dri/* | diff before.txt -
-	modprobe -r vgem drm
 }
 
 test_init_refuses_to_be_the_first_process_of_a_container() {
