@@ -47,10 +47,11 @@ static void retry_to_deliver(struct cuse_call *call, const struct cuse_scatter *
 	struct cuse_key key = call->round.key;
 
 	/*
-	 * Once a round has had input, the next must have some too. Linux 6.12 would otherwise send the retry's
-	 * vectors in place of the request, and with them a file handle of the caller's choosing.
+	 * Once a round has had input, the next must have some too. Linux 6.12 would otherwise send the
+	 * retry's vectors in place of the request, and with them a file handle of the caller's choosing.
 	 */
-	cuse_fetch_add(&one_byte, (struct ioctl_span){ key.address, key.in_size ? 1 : 0 }, call->round.compat);
+	cuse_fetch_add(&one_byte, (struct ioctl_span){ key.address, key.in_size ? 1 : 0 },
+		       call->round.compat);
 	key.in_size = one_byte.size;
 	/* It must not look like the round that has only the argument, which is in no ledger. */
 	key.out_size = scatter->size + (scatter->size == call->writable.size);

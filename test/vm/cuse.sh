@@ -92,7 +92,8 @@ test_modetest_shows_its_colour_bars() {
 	assert_size bars.png 640x480
 	# modetest's gamma ramp takes up to 1 off.
 	for colour in c0c0c0 c0c000 00c0c0 00c000 c000c0 c00000 0000c0; do
-		assert_equal "$(png count bars.png $colour 1 "80x300+$((bar++ * 640 / 7 + 5))+0")" 24000 "bar $bar"
+		assert_equal "$(png count bars.png $colour 1 "80x300+$((bar * 640 / 7 + 5))+0")" 24000 "bar $bar"
+		bar=$((bar + 1))
 	done
 }
 
