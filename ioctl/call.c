@@ -185,14 +185,29 @@ enum ioctl_progress ioctl_call_run(struct ioctl_call *call)
 		conclude(call, result);
 		return IOCTL_FINISHED;
 	}
-	keep_regions(call);
-	call->descriptor_count = 0;
+	if (!call->kept) {
+		keep_regions(call);
+		call->descriptor_count = 0;
+	}
 	return IOCTL_PARKED;
+}
+
+void ioctl_rerun(struct ioctl_call *call)
+{
+	int result = find_layout(call);
+
+	call->write_count = 0;
+	ioctl_drop_exports(call);
+	if (!result)
+		result = handlers[ioctl_layout_index(call->layout)].run(call);
+	if (result != PARKED)
+		ioctl_complete(call, result);
 }
 
 int ioctl_park(struct ioctl_call *call, int (*cancel)(struct ioctl_call *call, void *wait), void *wait)
 {
-	ioctl_object_ref(call->target);
+	if (!call->holds_target)
+		ioctl_object_ref(call->target);
 	call->holds_target = true;
 	call->cancel = cancel;
 	call->wait = wait;

@@ -122,6 +122,8 @@ struct ioctl_call {
 	int (*cancel)(struct ioctl_call *call, void *wait);
 	void *wait;
 	struct kms_waiter commit;
+	struct kms_timer rerun;
+	bool kept; /* `regions` and `descriptors` are its own, for a second run */
 };
 
 enum ioctl_progress ioctl_call_run(struct ioctl_call *call);

@@ -239,6 +239,40 @@ int ioctl_export(struct ioctl_call *call, struct ioctl_object object, uint32_t f
 	return 0;
 }
 
+static void *copy_of(struct ioctl_call *call, const void *bytes, size_t size)
+{
+	void *copy = ioctl_alloc(call, size);
+
+	return copy && size ? memcpy(copy, bytes, size) : copy;
+}
+
+int ioctl_keep_inputs(struct ioctl_call *call)
+{
+	if (call->kept)
+		return 0;
+
+	struct ioctl_region *regions = copy_of(call, call->regions, call->region_count * sizeof(*regions));
+	struct ioctl_descriptor *descriptors =
+		copy_of(call, call->descriptors, call->descriptor_count * sizeof(*descriptors));
+
+	if (!regions || !descriptors)
+		return refuse_no_memory(&call->why);
+	for (size_t i = 0; i < call->region_count; i++) {
+		regions[i].bytes = copy_of(call, regions[i].bytes, regions[i].readable);
+		if (!regions[i].bytes)
+			return refuse_no_memory(&call->why);
+	}
+	for (size_t i = 0; i < call->descriptor_count; i++) {
+		if (descriptors[i].object.kind != IOCTL_SYNC_FILE)
+			descriptors[i].object.kind = IOCTL_CLOSED;
+		ioctl_object_ref(descriptors[i].object);
+	}
+	call->regions = regions;
+	call->descriptors = descriptors;
+	call->kept = true;
+	return 0;
+}
+
 void ioctl_drop_exports(struct ioctl_call *call)
 {
 	while (call->export_count)
@@ -248,6 +282,9 @@ void ioctl_drop_exports(struct ioctl_call *call)
 void ioctl_drop_transfers(struct ioctl_call *call)
 {
 	ioctl_drop_exports(call);
+	for (size_t i = 0; call->kept && i < call->descriptor_count; i++)
+		ioctl_object_unref(call->descriptors[i].object);
+	call->kept = false;
 	call->write_count = call->need_count = 0;
 	call->argument = NULL;
 	while (call->chunks) {

@@ -1,4 +1,4 @@
-/* What call.c needs of transfer.c, beyond what handlers do. */
+/* What the parts of a call's course need of each other, beyond what handlers do. */
 #pragma once
 
 #include "ioctl/call.h"
@@ -6,6 +6,11 @@
 /* The last write has its place from the start. Its bytes are not copied. */
 bool ioctl_reserve_last_write(struct ioctl_call *call);
 void ioctl_write_last(struct ioctl_call *call, struct ioctl_write write);
+
+/* Makes the door's regions and sync_files the call's own, so that its handler can run again later. */
+int ioctl_keep_inputs(struct ioctl_call *call);
+/* Runs the handler of a parked call again. */
+void ioctl_rerun(struct ioctl_call *call);
 
 void ioctl_drop_exports(struct ioctl_call *call);
 /* Frees the writes, exports and needs, and all from ioctl_alloc(). */

@@ -251,6 +251,41 @@ static bool makes_caller_wait(const struct kms_commit *commit)
 	return commit->timing == KMS_BLOCKING || commit->timing == KMS_CLEAN_UP;
 }
 
+/* A fence that holds up the commit, or one that is queued before it; or NULL. */
+static struct kms_fence *obstacle(const struct kms_commit *commit)
+{
+	if (commit->fence_count)
+		return commit->fences[0];
+	for (size_t i = 0; i < commit->flip_count; i++)
+		kms_list_for_each(struct kms_flip, flip, &commit->flips[i].crtc->flips, link)
+			for (size_t k = 0; k < flip->commit->fence_count; k++)
+				if (!kms_fence_is_signalled(flip->commit->fences[k]))
+					return flip->commit->fences[k];
+	return NULL;
+}
+
+/* Queues a commit that changes nothing, and only wakes `done` after the fence. */
+static int put_off(struct kms_device *device, struct kms_fence *fence, struct kms_waiter *done,
+		   struct kms_refusal *why)
+{
+	struct kms_update nothing;
+
+	kms_update_init(&nothing, device);
+
+	struct kms_commit *commit = create_commit(&nothing);
+
+	if (!commit)
+		return refuse_no_memory(why);
+	if (!add_fence(commit, fence)) {
+		kms_commit_destroy(commit);
+		return refuse_no_memory(why);
+	}
+	kms_list_append(&commit->waiters, &done->link);
+	kms_list_append(&device->commits, &commit->link);
+	kms_commits_advance(device);
+	return refuse(why, ERESTART, "the commit waits for a fence");
+}
+
 static void stay_asleep(struct kms_waiter *waiter)
 {
 	(void)waiter;
@@ -272,6 +307,15 @@ int kms_update_commit(struct kms_update *update, struct kms_waiter *done, struct
 
 	if (!commit)
 		return refuse_no_memory(why);
+
+	const bool blocks = done && (update->timing == KMS_BLOCKING || update->timing == KMS_CURSOR);
+	struct kms_fence *fence = blocks ? obstacle(commit) : NULL;
+
+	if (fence) {
+		error = put_off(device, fence, done, why);
+		kms_commit_destroy(commit);
+		return error;
+	}
 	drop_overtaken_cursor(commit);
 	for (struct kms_flip *flip = commit->flips; flip < commit->flips + commit->flip_count; flip++) {
 		struct kms_crtc_update *change = &update->crtcs[flip->crtc->index];

@@ -224,6 +224,8 @@ static bool move_on(struct kms_commit *commit)
 {
 	bool retired = true;
 
+	if (!commit->flip_count && kms_list_empty(&commit->waiters))
+		return true;
 	if (commit->phase == KMS_COMMIT_QUEUED && fences_signalled(commit) && has_turn(commit))
 		start(commit);
 	if (commit->phase == KMS_COMMIT_TRAINED && has_turn(commit))

@@ -142,6 +142,10 @@ static int check_outputs(struct kms_update *update, const struct kms_crtc *crtc,
 	kms_for_each_bit(i, connectors)
 		if (!kms_update_connector(update, update->device->connectors[i]))
 			return refuse_no_memory(why);
+	for (uint32_t i = 0; i < update->device->plane_count; i++)
+		if (kms_next_plane(update, i)->crtc == crtc &&
+		    !kms_update_plane(update, update->device->planes[i]))
+			return refuse_no_memory(why);
 	return check_clones(update, crtc, connectors, why);
 }
 

@@ -101,5 +101,8 @@ struct kms_scanout *kms_update_scanout(const struct kms_update *update, const st
 /*
  * Checks the update, makes its states the committed ones, and queues it for the screen. If that takes time,
  * `done`, which may be NULL, is left linked, and is woken later. The update must still be finished.
+ *
+ * Linux lets a caller that blocks wait for fences before anything changes, so that a signal can still undo
+ * its call. Then this gives -ERESTART, and `done` is woken when the update is worth making again.
  */
 int kms_update_commit(struct kms_update *update, struct kms_waiter *done, struct kms_refusal *why);

@@ -189,10 +189,10 @@ static enum ioctl_progress run_checked(struct world *world, struct ioctl_call *c
 	const enum ioctl_progress progress = ioctl_call_run(call);
 
 	fail_allocation(0);
-	if (progress != IOCTL_FINISHED || !call->result)
-		promises_make(world, progress == IOCTL_NEEDS_MORE ? NULL : call);
-	if (world->checking && progress != IOCTL_PARKED &&
-	    (progress == IOCTL_NEEDS_MORE || call->result || is_test_only(call)) &&
+	if (progress == IOCTL_NEEDS_MORE)
+		promises_settle(world, call);
+	if (world->checking && !call->committed &&
+	    (progress == IOCTL_NEEDS_MORE || call->kept || call->result || is_test_only(call)) &&
 	    fingerprint(world) != before)
 		finding("a call that was refused, only a test or not yet complete has changed the card");
 	return progress;
@@ -267,7 +267,7 @@ static int before_call(struct ioctl_tap *tap, struct ioctl_call *call)
 
 static void after_call(struct ioctl_tap *tap, const struct ioctl_call *call)
 {
-	(void)tap;
+	promises_settle(container_of(tap, struct world, tap), call);
 	if (call->result > 0 || call->result < -200)
 		finding("%d is no result", call->result);
 	if (call->result && (!call->why.text[0] || !call->why.rule))

@@ -32,18 +32,26 @@ void promises_tag(struct world *world, struct ioctl_call *call)
 {
 	uint64_t *user_data = user_data_of(call);
 
-	if (user_data)
-		*user_data = world->promise_count;
+	if (!user_data)
+		return;
+	*user_data = world->promise_count;
+	world->promises[world->promise_count++] =
+		(struct promise){ name_of(world, call->target.file),
+				  .is_flip = call->layout->flags & IOCTL_MASTER, .call = call };
 }
 
-void promises_make(struct world *world, const struct ioctl_call *call)
+void promises_settle(struct world *world, const struct ioctl_call *call)
 {
-	if (!call || !user_data_of(call))
-		return;
-	world->promises[world->promise_count++] = (struct promise){
-		name_of(world, call->target.file),
-		.is_flip = call->layout->flags & IOCTL_MASTER,
-	};
+	for (size_t i = world->promise_count; i--;) {
+		struct promise *promise = &world->promises[i];
+
+		if (promise->call != call)
+			continue;
+		promise->call = NULL;
+		promise->refused = call->result || call->need_count;
+		if (promise->refused && promise->crtcs)
+			finding("a refused call has sent event %zu", i);
+	}
 }
 
 void promises_keep(struct world *world, const struct kms_file *file, const struct drm_event_vblank *event)
@@ -56,7 +64,7 @@ void promises_keep(struct world *world, const struct kms_file *file, const struc
 	const uint32_t bit = kms_bit(crtc ? crtc->index : 0);
 
 	if (event->user_data >= world->promise_count || promise->file != name_of(world, file) ||
-	    promise->is_flip != is_flip || (is_flip && !crtc))
+	    promise->refused || promise->is_flip != is_flip || (is_flip && !crtc))
 		finding("event %llu was never promised to this file", event->user_data);
 	if (promise->crtcs & bit)
 		finding("event %llu came twice", event->user_data);
@@ -74,7 +82,7 @@ void promises_check(const struct world *world, bool only_flips)
 	for (size_t i = 0; i < world->promise_count; i++) {
 		const struct promise *promise = &world->promises[i];
 
-		if (!promise->crtcs && !promise->lapsed &&
+		if (!promise->crtcs && !promise->lapsed && !promise->refused &&
 		    (promise->is_flip ? !world->events_dropped : !only_flips))
 			finding("event %zu never came", i);
 	}

@@ -7,13 +7,14 @@
 
 #define WORLD_FDS 64
 #define WORLD_CARDS 2
-#define WORLD_PROMISES 512
+#define WORLD_PROMISES 2048
 
 /* An event that a call has promised. */
 struct promise {
-	uint64_t file;	      /* its serial and its card's number */
-	uint32_t crtcs;	      /* those whose event has come, as bits by index */
-	bool is_flip, lapsed; /* `lapsed`: its file has closed */
+	uint64_t file;		       /* its serial and its card's number */
+	uint32_t crtcs;		       /* those whose event has come, as bits by index */
+	const struct ioctl_call *call; /* until that has its result */
+	bool is_flip, refused, lapsed; /* `lapsed`: its file has closed */
 };
 
 struct parked_call {
@@ -72,7 +73,7 @@ void check_empty(const struct kms_device *card);
 
 /* promises.c */
 void promises_tag(struct world *world, struct ioctl_call *call);
-void promises_make(struct world *world, const struct ioctl_call *call);
+void promises_settle(struct world *world, const struct ioctl_call *call);
 void promises_keep(struct world *world, const struct kms_file *file, const struct drm_event_vblank *event);
 void promises_void(struct world *world, const struct kms_file *file);
 void promises_check(const struct world *world, bool only_flips);
