@@ -25,6 +25,9 @@ static void destroy(struct door_pipe *pipe)
 	if (pipe->object.kind == IOCTL_CARD)
 		pipe->object.file->reader = NULL;
 	ioctl_object_unref(pipe->object);
+	if (pipe->object.kind == IOCTL_SW_SYNC)
+		descriptors_announce(descriptors, &descriptors->board.has_timelines,
+				     --descriptors->timeline_count > 0);
 	close(pipe->fd);
 	door_client_refund(pipe->client);
 	descriptors_announce(descriptors, &descriptors->board.has_pipes, --descriptors->pipe_count > 0);
@@ -179,6 +182,9 @@ int door_pipe_export(struct descriptors *descriptors, struct ioctl_object object
 		pipe->reader = (struct kms_file_reader){ .readable = on_events, .unread = count_unread };
 		object.file->reader = &pipe->reader;
 		door_name_program(pid, object.file->program, sizeof(object.file->program));
+	} else if (object.kind == IOCTL_SW_SYNC) {
+		descriptors->timeline_count++;
+		descriptors_announce(descriptors, &descriptors->board.has_timelines, true);
 	} else if (object.kind == IOCTL_SYNC_FILE) {
 		follow_fence(pipe, kms_sync_file_fence(object.sync_file));
 	}

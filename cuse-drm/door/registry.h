@@ -43,7 +43,7 @@ struct descriptors {
 	struct door_table clients; /* by process id */
 
 	struct door_table pipes; /* by inode */
-	size_t pipe_count;
+	size_t pipe_count, timeline_count;
 	uint64_t pipes_made;
 	dev_t pipe_device;
 

@@ -189,6 +189,8 @@ void channel_serve(struct channel *channel)
 
 	if (header->op == WIRE_OP_OPEN) {
 		channel_reply_fd(channel, open_node(channel, header));
+	} else if (header->op == WIRE_OP_SYNC) {
+		channel_reply(channel, 0);
 	} else if (header->op == WIRE_OP_QUESTION) {
 		serve_question(channel, &door->request);
 	} else if (!find_target(channel, &target)) {

@@ -19,5 +19,6 @@ struct wire_board {
 	uint32_t message_bytes; /* the most that one call may carry */
 	uint32_t has_pipes;	/* some descriptor that is a pipe is open; see mark.h */
 	uint32_t has_dma_bufs;	/* some buffer is exported or mapped */
+	uint32_t has_timelines; /* some sw_sync timeline is open */
 	struct wire_cuse_node nodes[WIRE_MAX_CARDS][2]; /* each card's card node and render node */
 };

@@ -18,6 +18,7 @@ enum wire_op {
 	WIRE_OP_POLL,	   /* on a dma-buf: which of the events in `code` are ready; else gives a gate */
 	WIRE_OP_QUESTION,  /* one item of bytes each way, and perhaps a descriptor */
 	WIRE_OP_INTERRUPT, /* ends a parked call early; has no reply of its own */
+	WIRE_OP_SYNC,	   /* is answered once all that was closed before it has been released */
 	WIRE_OP_COUNT,
 };
 

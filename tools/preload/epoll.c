@@ -156,8 +156,10 @@ static bool needs_renewal(const struct watch *watch)
 	       SYSCALL(ppoll, (long)&entry, 1, (long)&no_time) == 1;
 }
 
-static void refresh(int epoll)
+static void refresh(int epoll, int timeout_ms)
 {
+	if (timeout_ms == 0)
+		gate_catch_up();
 	if (watch_count == 0)
 		return;
 	pthread_mutex_lock(&lock);
@@ -170,13 +172,13 @@ static void refresh(int epoll)
 
 EXPORT int epoll_wait(int epoll, struct epoll_event *events, int room, int timeout_ms)
 {
-	refresh(epoll);
+	refresh(epoll, timeout_ms);
 	return REAL(epoll_wait)(epoll, events, room, timeout_ms);
 }
 
 EXPORT int epoll_pwait(int epoll, struct epoll_event *events, int room, int timeout_ms, const sigset_t *mask)
 {
-	refresh(epoll);
+	refresh(epoll, timeout_ms);
 	return REAL(epoll_pwait)(epoll, events, room, timeout_ms, mask);
 }
 
@@ -184,7 +186,7 @@ EXPORT int epoll_pwait(int epoll, struct epoll_event *events, int room, int time
 EXPORT int epoll_pwait2(int epoll, struct epoll_event *events, int room, const struct timespec *timeout,
 			const sigset_t *mask)
 {
-	refresh(epoll);
+	refresh(epoll, -1);
 	return REAL(epoll_pwait2)(epoll, events, room, timeout, mask);
 }
 #endif

@@ -23,3 +23,14 @@ struct gate gate_open(int dma_buf, short events)
 	link_return(link);
 	return gate;
 }
+
+void gate_catch_up(void)
+{
+	struct link *link =
+		guest_has_met_device() && guest_board()->has_timelines ? link_borrow(WIRE_OP_SYNC) : NULL;
+
+	if (link) {
+		link_call(link);
+		link_return(link);
+	}
+}

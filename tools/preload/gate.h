@@ -13,3 +13,9 @@ struct gate {
 
 /* Asks the daemon about POLLIN and POLLOUT in `events`. A failure is POLLERR. */
 struct gate gate_open(int dma_buf, short events);
+
+/*
+ * Comes before a poll that will not wait. Linux signals a timeline's fences within its close(), which the
+ * daemon may have yet to hear of.
+ */
+void gate_catch_up(void);

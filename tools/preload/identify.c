@@ -53,6 +53,11 @@ void guest_meet_device(void)
 	has_met = true;
 }
 
+bool guest_has_met_device(void)
+{
+	return has_met;
+}
+
 struct preload_identity guest_identify_if_met(int fd)
 {
 	if (has_met && (guest_board()->has_pipes || guest_board()->has_dma_bufs))

@@ -100,6 +100,12 @@ static int poll_gates(struct pollfd *entries, nfds_t count, const struct timespe
 
 EXPORT int ppoll(struct pollfd *entries, nfds_t count, const struct timespec *timeout, const sigset_t *mask)
 {
+	struct timespec wanted;
+
+	if (timeout && guest_has_met_device() && guest_board()->has_timelines &&
+	    preload_copy(&wanted, timeout, sizeof(wanted)) == 0 && !wanted.tv_sec && !wanted.tv_nsec)
+		gate_catch_up();
+
 	const int ready = REAL(ppoll)(entries, count, timeout, mask);
 
 	return has_dma_buf(entries, count, ready) ? poll_gates(entries, count, timeout, mask) : ready;
@@ -108,6 +114,10 @@ EXPORT int ppoll(struct pollfd *entries, nfds_t count, const struct timespec *ti
 EXPORT int poll(struct pollfd *entries, nfds_t count, int timeout_ms)
 {
 	const struct timespec timeout = { timeout_ms / 1000, timeout_ms % 1000 * (long)NS_PER_MS };
+
+	if (timeout_ms == 0)
+		gate_catch_up();
+
 	const int ready = REAL(poll)(entries, count, timeout_ms);
 
 	if (!has_dma_buf(entries, count, ready))

@@ -179,3 +179,14 @@ TEST(closing_a_dma_buf_ends_its_epoll)
 	advance(buffer.timeline, 1);
 	CHECK_EQ(epoll_events(&buffer, 0), 0);
 }
+
+TEST(closing_a_timeline_signals_its_fences_at_once)
+{
+	for (int i = 0; i < 100; i++) {
+		const int timeline = open_timeline(), fence = create_fence(timeline, 1);
+
+		close(timeline);
+		REQUIRE(readable(fence, 0));
+		close(fence);
+	}
+}
