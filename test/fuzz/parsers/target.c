@@ -1,0 +1,99 @@
+#include "test/fuzz/parsers/target.h"
+
+#include <event2/event.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cuse-drm/options.h"
+
+void parser_finding(const char *file, int line, const char *condition)
+{
+	fprintf(stderr, "%s:%d: this does not hold: %s\n", file, line, condition);
+	abort();
+}
+
+bool parser_accepted(int result, const struct kms_refusal *why)
+{
+	MUST(result <= 0 && result > -4096);
+	MUST(result == 0 || (why->text[0] && memchr(why->text, '\0', sizeof(why->text))));
+	return result == 0;
+}
+
+size_t parser_take(struct parser_input *input, void *to, size_t size)
+{
+	const size_t taken = (size_t)min_u64(size, input->left);
+
+	memset(to, 0, size);
+	if (taken) {
+		memcpy(to, input->at, taken);
+		input->at += taken;
+		input->left -= taken;
+	}
+	return taken;
+}
+
+static uint64_t now(struct kms_clock *clock)
+{
+	(void)clock;
+	return NS_PER_S;
+}
+
+static void wake_at(struct kms_clock *clock, uint64_t deadline)
+{
+	(void)clock;
+	(void)deadline;
+}
+
+struct kms_clock *parser_clock(void)
+{
+	static const struct kms_clock_ops ops = { now, wake_at };
+	static struct kms_clock clock;
+
+	if (!clock.ops)
+		kms_clock_init(&clock, &ops);
+	return &clock;
+}
+
+void parser_try_cards(struct describe_cards *cards)
+{
+	MUST(cards->count > 0 && cards->count <= DESCRIBE_MAX_CARDS);
+	for (size_t i = 0; i < cards->count; i++) {
+		struct kms_device *device = NULL;
+		struct kms_refusal why = { 0 };
+
+		if (kms_device_create(cards->configs[i], parser_clock(), &device, &why) < 0)
+			parser_finding(__FILE__, __LINE__, why.text);
+		cards->configs[i] = NULL;
+		kms_device_shut_down(device);
+		kms_device_destroy(device);
+	}
+	describe_cards_finish(cards);
+}
+
+struct daemon *parser_start_daemon(void)
+{
+	static struct options options;
+
+	options_init(&options, COMMAND_RUN);
+	options.clock = OPTION_CLOCK_MANUAL;
+	options.render_node = true;
+	options.outputs = (struct option_list){ { "HDMI-A-1:64x48", "DP-1:off" }, 2 };
+	options.limits.buffer_bytes = options.limits.blob_bytes = options.limits.message_bytes = 1 << 20;
+	options.limits.open_files = 16;
+	signal(SIGPIPE, SIG_IGN);
+
+	struct daemon *daemon = daemon_create(&options);
+
+	MUST(daemon && daemon_start(daemon));
+	return daemon;
+}
+
+void parser_turn_loop(struct daemon *daemon, int turns)
+{
+	while (turns-- > 0) {
+		kms_clock_dispatch(&daemon->clock);
+		MUST(event_base_loop(daemon->loop, EVLOOP_ONCE | EVLOOP_NONBLOCK) >= 0);
+	}
+	MUST(!daemon->failed);
+}

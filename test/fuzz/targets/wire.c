@@ -1,0 +1,190 @@
+/* Packets for the socket door, from a client that passes back the descriptors that it is given. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cuse-drm/door/channel.h"
+#include "cuse-drm/wire/tree.h"
+#include "test/fuzz/parsers/target.h"
+
+#define MAX_HELD 8
+#define MAX_STEPS 16
+#define ARGUMENT_ADDRESS 0x10000
+
+/* `size` bytes follow: a message, or anything else. */
+struct step {
+	uint16_t size;
+	uint8_t channel;
+	uint8_t fd_count, fds[3]; /* by the order in which they were received */
+	uint8_t close;		  /* 1 closes the first of them afterwards, and so on */
+};
+
+static struct daemon *served;
+static struct wire_message message;
+
+struct client {
+	int channels[2];
+	int held[MAX_HELD];
+	size_t held_count;
+};
+
+static void stop(void)
+{
+	wire_message_finish(&message);
+	MUST(daemon_destroy(served));
+}
+
+static int connect_channel(void)
+{
+	int ends[2];
+
+	MUST(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, ends) == 0);
+	channel_create(served->socket_door, ends[0]);
+	return ends[1];
+}
+
+/* Whatever it was sent, the daemon answers in good form. */
+static void take_reply(struct client *client, int channel)
+{
+	const int error = wire_receive(channel, &message, WIRE_MAX_SIZE, NULL);
+	struct wire_cursor cursor = wire_message_items(&message);
+
+	MUST(!error || error == -EAGAIN || error == -EPIPE || error == -ECONNRESET);
+	while (wire_next_item(&cursor))
+		continue;
+	MUST(cursor.left == 0 && message.header->result > -4096);
+	MUST(message.header->result >= 0 || message.fd_count == 0);
+	for (size_t i = 0; i < message.fd_count; i++) {
+		if (client->held_count < MAX_HELD)
+			client->held[client->held_count++] = message.fds[i];
+		else
+			close(message.fds[i]);
+	}
+}
+
+static void take_step(struct client *client, struct parser_input *input)
+{
+	struct step step;
+
+	parser_take(input, &step, sizeof(step));
+	wire_message_reset(&message);
+	message.size = parser_take(input, message.header, step.size);
+	for (size_t i = 0; client->held_count && i < step.fd_count % (ARRAY_SIZE(step.fds) + 1); i++)
+		wire_message_add_fd(&message, client->held[step.fds[i] % client->held_count]);
+	wire_send(client->channels[step.channel % 2], &message, NULL);
+	parser_turn_loop(served, 1);
+	for (size_t i = 0; i < ARRAY_SIZE(client->channels); i++)
+		take_reply(client, client->channels[i]);
+	if (step.close && step.close <= client->held_count) {
+		close(client->held[step.close - 1]);
+		client->held[step.close - 1] = client->held[--client->held_count];
+	}
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	/* One daemon serves all inputs, since each must leave it empty. */
+	if (!served) {
+		served = parser_start_daemon();
+		MUST(wire_message_init(&message) == 0 && atexit(stop) == 0);
+	}
+
+	struct client client = { .channels = { connect_channel(), connect_channel() } };
+	struct parser_input input = { data, size };
+
+	for (int steps = 0; input.left && steps < MAX_STEPS; steps++)
+		take_step(&client, &input);
+	close(client.channels[0]);
+	close(client.channels[1]);
+	while (client.held_count)
+		close(client.held[--client.held_count]);
+	parser_turn_loop(served, 2);
+	descriptors_sync(served->descriptors);
+	MUST(kms_list_empty(&served->socket_door->channels) && served->descriptors->pipe_count == 0);
+	MUST(kms_list_empty(&served->cards[0]->files));
+	return 0;
+}
+
+struct seed {
+	uint8_t bytes[4096];
+	size_t size;
+};
+
+static void append(struct seed *seed, const void *bytes, size_t size)
+{
+	memcpy(seed->bytes + seed->size, bytes, size);
+	seed->size += size;
+}
+
+/* A request on the descriptor that came as `target`, or on none if that is negative. */
+static void add_request(struct seed *seed, struct wire_header header, int target, const void *bytes,
+			size_t size)
+{
+	const struct wire_item item = { .address = ARGUMENT_ADDRESS, .size = size, .length = size };
+	const struct step step = { .size = (uint16_t)(sizeof(header) + sizeof(item) + wire_padded(size)),
+				   .fd_count = target >= 0,
+				   .fds = { (uint8_t)target } };
+
+	header.version = WIRE_VERSION;
+	header.flags |= target >= 0 ? WIRE_ATTACHED : 0;
+	append(seed, &step, sizeof(step));
+	append(seed, &header, sizeof(header));
+	append(seed, &item, sizeof(item));
+	append(seed, bytes, size);
+	seed->size += wire_padded(size) - size;
+}
+
+static void add_ioctl(struct seed *seed, int target, uint32_t request, const void *argument)
+{
+	add_request(seed,
+		    (struct wire_header){ .op = WIRE_OP_IOCTL, .code = request, .address = ARGUMENT_ADDRESS },
+		    target, argument, _IOC_SIZE(request));
+}
+
+/* Gets a card, a dma-buf, a timeline and a sync_file, in that order. */
+static struct seed open_everything(void)
+{
+	struct seed seed = { 0 };
+
+	add_request(&seed, (struct wire_header){ .kind = WIRE_CARD, .code = O_RDWR }, -1, "", 0);
+	add_ioctl(&seed, 0, DRM_IOCTL_MODE_CREATE_DUMB,
+		  &(struct drm_mode_create_dumb){ .height = 8, .width = 8, .bpp = 32 });
+	add_ioctl(&seed, 0, DRM_IOCTL_PRIME_HANDLE_TO_FD, &(struct drm_prime_handle){ .handle = 1 });
+	add_request(&seed, (struct wire_header){ .kind = WIRE_SW_SYNC }, -1, "", 0);
+	add_ioctl(&seed, 2, SW_SYNC_IOC_CREATE_FENCE, &(struct sw_sync_create_fence_data){ .value = 1 });
+	return seed;
+}
+
+void fuzz_seeds(void (*add)(const void *bytes, size_t size))
+{
+	static const int targets[IOCTL_SW_SYNC + 1] = {
+		[IOCTL_DMA_BUF] = 1, [IOCTL_SW_SYNC] = 2, [IOCTL_SYNC_FILE] = 3
+	};
+	static const uint8_t zeroes[512];
+	const struct ioctl_layout *layout;
+
+	for (size_t i = 0; (layout = ioctl_layout_at(i)); i++) {
+		struct seed seed = open_everything();
+
+		add_ioctl(&seed, targets[layout->target], layout->request, zeroes);
+		add(seed.bytes, seed.size);
+	}
+	for (uint32_t request = TREE_BUILD; request <= TREE_SEAT; request++) {
+		const struct {
+			struct tree_question head;
+			char path[32];
+		} question = { { .request = request }, "/dev/dri/card0" };
+		struct seed seed = open_everything();
+
+		add_request(&seed, (struct wire_header){ .op = WIRE_OP_QUESTION, .size = 64 }, -1, &question,
+			    sizeof(question));
+		add_request(&seed,
+			    (struct wire_header){ .op = WIRE_OP_MMAP,
+						  .address = UINT64_C(1) << 32,
+						  .size = 1,
+						  .flags = WIRE_MAP_SHARED },
+			    0, "", 0);
+		add_request(&seed, (struct wire_header){ .op = WIRE_OP_POLL, .code = request }, 1, "", 0);
+		add(seed.bytes, seed.size);
+	}
+}
