@@ -5,6 +5,7 @@
 #include "cuse-drm/sysfs/attribute.h"
 #include "cuse-drm/sysfs/card.h"
 #include "objects/connector.h"
+#include "objects/property.h"
 
 struct sysfs_connector {
 	struct sysfs_device device;
@@ -153,11 +154,24 @@ static int show_output_bpc(void *object, FILE *out)
 	return 0;
 }
 
+/* Every monitor here can do HDCP. */
+static int show_hdcp(void *object, FILE *out)
+{
+	const struct kms_connector *connector = object;
+	const bool can_protect = kms_object_property_named(&connector->base, "Content Protection") != NULL;
+
+	if (connector->status != KMS_CONNECTED)
+		return -ENODEV;
+	fprintf(out, "HDCP version: %s\n", can_protect ? "HDCP1.4 HDCP2.2" : "None");
+	return 0;
+}
+
 static const struct attribute_type debug_attributes[] = {
 	{ .name = "force", .show = show_force, .store = store_force },
 	{ .name = "edid_override", .show = show_override, .store = store_override },
 	{ .name = "vrr_range", .show = show_vrr_range },
 	{ .name = "output_bpc", .show = show_output_bpc },
+	{ .name = "hdcp_sink_capability", .show = show_hdcp },
 	{ 0 },
 };
 

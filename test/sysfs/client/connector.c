@@ -12,6 +12,7 @@ TEST(files_follow_the_cable)
 	CHECK_EQ(read_file(DP "/edid", edid, sizeof(edid)), 0);
 	CHECK_EQ(read_file(DEBUG "/DP-1/vrr_range", edid, sizeof(edid)), -ENODEV);
 	COMMAND("plug DP-1 --mode 1280x720@60");
+	CHECK_TEXT(text_of(DEBUG "/DP-1/hdcp_sink_capability"), "HDCP version: HDCP1.4 HDCP2.2\n");
 
 	int fd = open_card();
 	uint32_t id = (uint32_t)atoi(text_of(DP "/connector_id"));

@@ -212,3 +212,11 @@ TEST(random_spellings_lead_to_the_same_place)
 		CHECK_TEXT(resolved, depth ? wanted : "/");
 	}
 }
+
+TEST(a_node_takes_only_the_mode_that_it_has)
+{
+	OK(SYS(chmod(CARD_PATH, S_IFCHR | 0666)));
+	OK(SYS(fchmodat(open("/dev/dri", O_RDONLY), "card0", 0666, 0)));
+	FAILS(EPERM, SYS(chmod(CARD_PATH, 0660)));
+	FAILS(ENOENT, SYS(chmod("/dev/dri/card9", 0666)));
+}

@@ -51,6 +51,27 @@ static bool permit(struct place *place, enum act act, int folder, const char **p
 		return REAL(name)(__VA_ARGS__);                                                              \
 	}
 
+/* Programs add the permissions that they need to a node's mode. It has them all, so that changes nothing. */
+static bool has_mode(const struct place *place, mode_t mode)
+{
+	struct stat64 status;
+	const int saved = errno;
+	const bool has = stat64(place->name, &status) == 0 && S_ISCHR(status.st_mode) &&
+			 !((status.st_mode ^ mode) & ALLPERMS);
+
+	errno = saved;
+	return has;
+}
+
+#define GUARD_MODE(name, folder, follow, parameters, ...)                                                    \
+	EXPORT int name parameters                                                                           \
+	{                                                                                                    \
+		struct place place;                                                                          \
+		if (permit(&place, ALTERS, folder, &path, follow))                                           \
+			return REAL(name)(__VA_ARGS__);                                                      \
+		return has_mode(&place, mode) ? 0 : -1;                                                      \
+	}
+
 #define CWD AT_FDCWD
 #define FOLLOWS !(flags & AT_SYMLINK_NOFOLLOW)
 
@@ -81,10 +102,9 @@ GUARD(int, unlink, ALTERS, CWD, false, (const char *path), path)
 GUARD(int, unlinkat, ALTERS, at, false, (int at, const char *path, int flags), at, path, flags)
 GUARD(int, remove, ALTERS, CWD, false, (const char *path), path)
 GUARD(int, rmdir, ALTERS, CWD, false, (const char *path), path)
-GUARD(int, chmod, ALTERS, CWD, true, (const char *path, mode_t mode), path, mode)
-GUARD(int, lchmod, ALTERS, CWD, false, (const char *path, mode_t mode), path, mode)
-GUARD(int, fchmodat, ALTERS, at, FOLLOWS, (int at, const char *path, mode_t mode, int flags),
-      at, path, mode, flags)
+GUARD_MODE(chmod, CWD, true, (const char *path, mode_t mode), path, mode)
+GUARD_MODE(lchmod, CWD, false, (const char *path, mode_t mode), path, mode)
+GUARD_MODE(fchmodat, at, FOLLOWS, (int at, const char *path, mode_t mode, int flags), at, path, mode, flags)
 GUARD(int, chown, ALTERS, CWD, true, (const char *path, uid_t uid, gid_t gid), path, uid, gid)
 GUARD(int, lchown, ALTERS, CWD, false, (const char *path, uid_t uid, gid_t gid), path, uid, gid)
 GUARD(int, fchownat, ALTERS, at, FOLLOWS, (int at, const char *path, uid_t uid, gid_t gid, int flags),
