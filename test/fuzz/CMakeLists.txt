@@ -44,3 +44,6 @@ endforeach()
 add_test(NAME fuzz.random_sequences COMMAND fuzz-ioctl --random 500)
 set_tests_properties(fuzz.random_sequences PROPERTIES LABELS sanitize)
 add_shell_cases(fuzz fuzz.sh TIMEOUT 600)
+
+add_executable(compare-calls compare/calls.c)
+target_link_libraries(compare-calls PRIVATE fuzz-player)

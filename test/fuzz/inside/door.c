@@ -128,7 +128,9 @@ static void gather_layout(struct gathered *gathered, const struct ioctl_call *ca
 
 static void gather_needs(struct gathered *gathered, const struct world *world, const struct ioctl_call *call)
 {
-	for (const struct ioctl_need *need = call->needs; need < call->needs + call->need_count; need++) {
+	for (size_t i = 0; i < call->need_count; i++) {
+		const struct ioctl_need *need = &call->needs[i];
+
 		if (need->what != IOCTL_NEED_DESCRIPTOR) {
 			gather(gathered, need->span, need->what == IOCTL_NEED_WRITE_TEST);
 			continue;
@@ -143,14 +145,15 @@ static void gather_needs(struct gathered *gathered, const struct world *world, c
 
 static int answer(struct world *world, const struct ioctl_call *call)
 {
-	for (const struct ioctl_write *write = call->writes; write < call->writes + call->write_count;
-	     write++) {
+	for (size_t i = 0; i < call->write_count; i++) {
+		const struct ioctl_write *write = &call->writes[i];
+
 		if (reachable(write->address, write->size) != write->size)
 			return -EFAULT;
 		memcpy((void *)(uintptr_t)write->address, write->bytes, write->size);
 	}
-	for (const struct ioctl_export *export = call->exports; export < call->exports + call->export_count;
-	     export ++) {
+	for (size_t i = 0; i < call->export_count; i++) {
+		const struct ioctl_export *export = &call->exports[i];
 		const int32_t fd = install(world, ioctl_object_ref(export->object));
 
 		if (fd < 0)
