@@ -31,16 +31,19 @@ TEST(timeline_wraps_at_32_bits)
 	CHECK(is_signalled(fence));
 }
 
+/* Several rounds, since a signal that came only soon after close() would often be in time. */
 TEST(closing_the_timeline_fails_its_fences)
 {
-	int timeline = open_timeline();
-	int done = create_fence(timeline, 1), left = create_fence(timeline, 2);
+	for (int round = 0; round < 50; round++) {
+		int timeline = open_timeline();
+		int done = create_fence(timeline, 1), left = create_fence(timeline, 2);
 
-	advance(timeline, 1);
-	close(timeline);
-	CHECK_EQ(fence_info(left).status, -ENOENT);
-	CHECK(readable(left, 0));
-	CHECK(is_signalled(done));
+		advance(timeline, 1);
+		close(timeline);
+		REQUIRE(readable(left, 0));
+		CHECK_EQ(fence_info(left).status, -ENOENT);
+		CHECK(is_signalled(done));
+	}
 }
 
 TEST(wakes_epoll_with_input_only)
