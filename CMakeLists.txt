@@ -4,6 +4,7 @@ project(cuse-drm VERSION 0.1.0 LANGUAGES C
 
 option(CUSE_DRM_TESTS "Build the tests" OFF)
 option(CUSE_DRM_WERROR "Treat warnings in the source as errors" OFF)
+option(CUSE_DRM_ARCHIVES "Link static libraries where there are any, for a quicker start" OFF)
 set(CUSE_DRM_SANITIZE "" CACHE STRING "Sanitizers for the daemon and its tests, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -34,6 +35,20 @@ if(CUSE_DRM_SANITIZE)
 		-fno-omit-frame-pointer)
 	target_link_options(sanitized INTERFACE -fsanitize=${CUSE_DRM_SANITIZE})
 endif()
+
+# Loading shared libraries would be a fifth of `run -- true`. An archive that is found stands in for its own.
+function(link_archives target)
+	if(NOT CUSE_DRM_ARCHIVES)
+		return()
+	endif()
+	foreach(name ${ARGN})
+		find_library(ARCHIVE_${name} lib${name}.a)
+		if(ARCHIVE_${name})
+			target_link_libraries(${target} PRIVATE ${ARCHIVE_${name}})
+		endif()
+	endforeach()
+	target_link_options(${target} PRIVATE LINKER:--as-needed)
+endfunction()
 
 foreach(folder objects ioctl backend cuse-drm tools)
 	add_subdirectory(${folder})

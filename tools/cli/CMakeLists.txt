@@ -8,6 +8,7 @@ endforeach()
 # The command finds the daemon, the preload library and the profiles from where it lies, so the build
 # folder and every installation are laid out alike.
 add_executable(cuse-drm ${sources})
+link_archives(cuse-drm json-c)
 target_link_libraries(cuse-drm PRIVATE strict PkgConfig::CLI_JSON)
 # Binding on first use would make each process that `run` starts copy pages.
 target_link_options(cuse-drm PRIVATE LINKER:-z,now)
