@@ -1,6 +1,7 @@
 /*
- * Usage: bench-growth planes|outputs|buffers|clients COUNT
- * Under `cuse-drm run`, prints the least time in ms that some work on COUNT of those things takes.
+ * Usage: bench-growth planes|outputs|buffers|clients COUNT TIMES
+ * Under `cuse-drm run`, prints the least time in ms that some work on COUNT of those things takes, done TIMES
+ * over. A shorter measurement would be likelier to escape the machine's noise, so a small case is repeated.
  */
 #include <math.h>
 #include <stdio.h>
@@ -99,13 +100,14 @@ static void open_clients(void)
 	MUST(drmGetMagic(card, &magic) == 0);
 }
 
-static double least_time(void (*work)(void))
+static double least_time(void (*work)(void), unsigned long times)
 {
 	const double end = milliseconds(CLOCK_MONOTONIC) + DURATION_MS;
 	double least = INFINITY;
 
 	for (double start; (start = milliseconds(CLOCK_MONOTONIC)) < end;) {
-		work();
+		for (unsigned long i = 0; i < times; i++)
+			work();
 		least = fmin(least, milliseconds(CLOCK_MONOTONIC) - start);
 	}
 	return least;
@@ -123,15 +125,15 @@ int main(int argc, char **argv)
 		{ "clients", NULL, open_clients },
 	};
 
-	count = argc == 3 ? (uint32_t)strtoul(argv[2], NULL, 10) : 0;
+	count = argc == 4 ? (uint32_t)strtoul(argv[2], NULL, 10) : 0;
 	for (size_t i = 0; count > 0 && count <= MAX_COUNT && i < ARRAY_SIZE(kinds); i++) {
 		if (strcmp(argv[1], kinds[i].name) != 0)
 			continue;
 		card = open_card();
 		if (kinds[i].prepare)
 			kinds[i].prepare();
-		printf("%.4f\n", least_time(kinds[i].work));
+		printf("%.4f\n", least_time(kinds[i].work, strtoul(argv[3], NULL, 10)));
 		return 0;
 	}
-	errx(2, "usage: bench-growth planes|outputs|buffers|clients COUNT");
+	errx(2, "usage: bench-growth planes|outputs|buffers|clients COUNT TIMES");
 }
