@@ -112,7 +112,7 @@ static int check_writeback(const struct kms_update *update, const struct kms_con
 	uint32_t width, height;
 
 	if (!fb && change->out.fence)
-		return refuse(why, EINVAL, "%s: a fence was asked for without a WRITEBACK_FB_ID",
+		return refuse(why, EINVAL, "%s: a fence was asked for, but WRITEBACK_FB_ID is 0",
 			      connector->name);
 	if (!fb)
 		return 0;

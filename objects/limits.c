@@ -28,7 +28,7 @@ static int check_scale(const struct kms_plane *plane, const char *axis, uint32_t
 	const struct kms_plane_limits *limits = &plane->config->limits;
 	const uint32_t id = plane->base.id;
 
-	if (!source && !shown && limits->max_scale == 0)
+	if (!shown)
 		return 0;
 	if (from_fixed(source) < 1)
 		return refuse(why, ERANGE, "plane %u: its source's %s is %.4f, which is less than a pixel",

@@ -229,6 +229,7 @@ int kms_update_set(struct kms_update *update, const struct kms_file *file, const
 		return refuse(why, EINVAL, "connector %u: DPMS is not atomic; set its CRTC's ACTIVE",
 			      object->id);
 	case KMS_STORE_WRITEBACK_FB:
+		update->connectors[((const struct kms_connector *)object)->index].writes_back = true;
 		kms_framebuffer_assign(
 			&update->connectors[((const struct kms_connector *)object)->index].writeback_fb,
 			(struct kms_framebuffer *)kms_object_find(file, (uint32_t)value, DRM_MODE_OBJECT_FB));
@@ -282,7 +283,8 @@ int kms_update_prepare_signals(struct kms_update *update, struct kms_file *file,
 	kms_for_each_bit(i, update->connector_mask) {
 		struct kms_connector *connector = update->device->connectors[i];
 
-		if (!make_fence(&update->connectors[i].out, &connector->base, connector->fence_context,
+		if (update->connectors[i].writes_back &&
+		    !make_fence(&update->connectors[i].out, &connector->base, connector->fence_context,
 				&connector->fence_seqno, connector->name))
 			return refuse_no_memory(why);
 	}

@@ -30,6 +30,7 @@ struct kms_crtc_update {
 
 struct kms_connector_update {
 	struct kms_connector_state *state;
+	bool writes_back; /* WRITEBACK_FB_ID is set, if only to 0 */
 	struct kms_framebuffer *writeback_fb;
 	struct kms_out_fence out;
 };

@@ -54,6 +54,7 @@ TEST(setplane_order_of_checks)
 	CHECK_EQ(get_plane(d.fd, d.overlay).fb_id, 0);
 	OK(SET_WITH(d, good, arg.crtc_x = INT32_MAX - 64, arg.crtc_y = INT32_MIN));
 	MAY_FAIL(ERANGE, SET_WITH(d, good, arg.crtc_w = 128), "scaling");
+	OK(SET_WITH(d, good, arg.crtc_w = 0)); /* showing nothing is no scaling */
 }
 
 TEST(overlay_on_a_dark_crtc)

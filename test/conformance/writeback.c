@@ -12,6 +12,15 @@ static int write_to(const struct display *d, uint32_t fb, uint64_t fence)
 	return commit(&request, MODESET);
 }
 
+TEST(fence_alone_is_ignored)
+{
+	struct display d = writeback_display();
+	int32_t fence = 5;
+
+	OK(commit_value(d.fd, d.connector, "WRITEBACK_OUT_FENCE_PTR", PTR(&fence), 0));
+	CHECK_EQ(fence, -1);
+}
+
 TEST(is_listed_only_on_request)
 {
 	struct display d = writeback_display();

@@ -15,6 +15,13 @@ add_library(fuzz-parsers STATIC parsers/target.c ../cuse/kernel.c)
 target_link_libraries(fuzz-parsers PUBLIC daemon)
 target_compile_definitions(fuzz-parsers INTERFACE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+if(CUSE_DRM_FUZZ)
+	# Following the harness, or the comparisons in pixel loops, would take most of the time and teach nothing.
+	target_compile_options(fuzz-player PRIVATE -fno-sanitize=fuzzer-no-link)
+	target_compile_options(fuzz-inside PRIVATE -fno-sanitize=fuzzer-no-link)
+	target_compile_options(backend PRIVATE -fno-sanitize-coverage=trace-cmp)
+endif()
+
 file(GLOB targets CONFIGURE_DEPENDS targets/*.c)
 foreach(source ${targets})
 	get_filename_component(name ${source} NAME_WE)

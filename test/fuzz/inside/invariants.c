@@ -8,19 +8,12 @@
 #include "objects/property.h"
 #include "test/fuzz/inside/world.h"
 
-/* These loops would teach the fuzzer nothing, and take most of its time. */
-#ifdef __clang__
-#define UNTRACED __attribute__((no_sanitize("coverage", "address", "undefined")))
-#else
-#define UNTRACED
-#endif
-
-UNTRACED static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
+static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
 {
 	for (size_t at = 0; at + sizeof(hash) <= size; at += sizeof(hash)) {
 		uint64_t word;
 
-		__builtin_memcpy(&word, (const uint8_t *)bytes + at, sizeof(word));
+		memcpy(&word, (const uint8_t *)bytes + at, sizeof(word));
 		hash = (hash ^ word) * 0x9e3779b97f4a7c15;
 		hash ^= hash >> 32;
 	}
@@ -81,7 +74,7 @@ static uint32_t uses_by(const struct kms_object *user, const struct kms_blob *bl
 	return count;
 }
 
-UNTRACED static uint32_t blob_users(const struct kms_device *card, const struct kms_blob *blob)
+static uint32_t blob_users(const struct kms_device *card, const struct kms_blob *blob)
 {
 	uint32_t count = blob->owner != NULL;
 
