@@ -3,7 +3,7 @@
  * memory; each retry names what the next round is to bring and what its answer may overwrite:
  *
  *	1. the argument, both ways
- *	2. one round for each level of arrays that the handler reads
+ *	2. a round for each array that the handler reads, or for several that share a page
  *	3. if the handler wrote any arrays, one round that delivers exactly those bytes
  *
  * The call takes effect once, at the end of step 2. This part knows neither libfuse nor the kernel.

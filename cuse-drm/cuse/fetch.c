@@ -2,13 +2,13 @@
 
 #include "cuse-drm/wire/cuse.h"
 
-#define NULL_PAGE_SIZE 4096
+#define SMALLEST_PAGE 4096
 
 bool cuse_is_reachable(struct ioctl_span span, bool compat)
 {
 	const uint64_t last = compat ? UINT32_MAX : UINTPTR_MAX;
 
-	return span.address >= NULL_PAGE_SIZE && span.address <= last && span.size <= last - span.address;
+	return span.address >= SMALLEST_PAGE && span.address <= last && span.size <= last - span.address;
 }
 
 static bool contains(struct ioctl_span outer, struct ioctl_span inner)
@@ -57,27 +57,64 @@ static const uint8_t *bytes_of(const struct ioctl_call *call, struct ioctl_span 
 	return NULL;
 }
 
-/* Every array that the call reads, as far as its size is known by now. Any that does not fit is left out. */
-static void add_arrays(struct cuse_fetch *fetch, const struct ioctl_call *call)
+/* The arrays that the call reads, as far as their sizes are known by now. Returns how many. */
+static size_t known_arrays(const struct ioctl_call *call, struct ioctl_span spans[IOCTL_MAX_ARRAYS])
 {
 	const size_t size = ioctl_layout_sizes(call->layout, call->request, call->compat).in;
 	const uint8_t *argument = bytes_of(call, (struct ioctl_span){ call->address, size });
 	const struct ioctl_array *arrays = call->layout->arrays;
+	size_t count = 0;
 
 	for (size_t i = 0; argument && i < IOCTL_MAX_ARRAYS && arrays[i].element_size; i++) {
 		struct ioctl_span counts = { 0 };
-		const uint8_t *count_bytes = NULL;
+		const uint8_t *bytes = NULL;
 
 		if (arrays[i].summed) {
 			counts = ioctl_array_span(&arrays[arrays[i].count_array], argument, size, NULL, 0);
-			count_bytes = bytes_of(call, counts);
+			bytes = bytes_of(call, counts);
 		}
-		if (!arrays[i].written && (count_bytes || !arrays[i].summed))
-			cuse_fetch_add(fetch,
-				       ioctl_array_span(&arrays[i], argument, size, count_bytes,
-							(size_t)counts.size),
-				       call->compat);
+		if (!arrays[i].written && (bytes || !arrays[i].summed))
+			spans[count++] =
+				ioctl_array_span(&arrays[i], argument, size, bytes, (size_t)counts.size);
 	}
+	return count;
+}
+
+static bool is_needed(const struct ioctl_call *call, struct ioctl_span array)
+{
+	for (size_t i = 0; i < call->need_count; i++)
+		if (call->needs[i].what == IOCTL_NEED_READ && contains(array, call->needs[i].span))
+			return true;
+	return false;
+}
+
+/* Whether it lies on pages that are fetched anyway, so that it can add no fault. */
+static bool is_harmless(const struct cuse_fetch *fetch, struct ioctl_span array)
+{
+	for (const struct cuse_fetch_item *item = fetch->items; item < fetch->items + fetch->count; item++) {
+		const uint64_t before = item->span.address % SMALLEST_PAGE;
+		const uint64_t pages = div_round_up(before + item->span.size, SMALLEST_PAGE);
+
+		if (!item->unreachable &&
+		    contains((struct ioctl_span){ item->span.address - before, pages * SMALLEST_PAGE },
+			     array))
+			return true;
+	}
+	return false;
+}
+
+/* Saves rounds: a handler reads an element at a time. An array that does not fit is left out. */
+static void add_arrays(struct cuse_fetch *fetch, const struct ioctl_call *call)
+{
+	struct ioctl_span arrays[IOCTL_MAX_ARRAYS];
+	const size_t count = known_arrays(call, arrays);
+
+	for (size_t i = 0; i < count; i++)
+		if (is_needed(call, arrays[i]))
+			cuse_fetch_add(fetch, arrays[i], call->compat);
+	for (size_t i = 0; i < count; i++)
+		if (is_harmless(fetch, arrays[i]))
+			cuse_fetch_add(fetch, arrays[i], call->compat);
 }
 
 bool cuse_fetch_add_needs(struct cuse_fetch *fetch, const struct ioctl_call *call)

@@ -27,7 +27,7 @@ bool cuse_is_reachable(struct ioctl_span span, bool compat);
 
 /* False, with nothing added, where one CUSE call cannot carry that much. */
 bool cuse_fetch_add(struct cuse_fetch *fetch, struct ioctl_span span, bool compat);
-/* Adds what `call` needs, and the arrays that it will need next. The same result. */
+/* Adds what `call` needs, and any other of its arrays that cannot add a fault. The same result. */
 bool cuse_fetch_add_needs(struct cuse_fetch *fetch, const struct ioctl_call *call);
 
 /* Returns how many vectors it filled in. */

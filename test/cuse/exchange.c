@@ -6,7 +6,7 @@
 #include "test/cuse/rig.h"
 
 #define ARGUMENT MEMORY_START
-#define ARRAY(index) (MEMORY_START + 0x1000 * ((index) + 1))
+#define ARRAY(index) (MEMORY_START + 0x100 * ((index) + 1))
 #define UNMAPPED 0x8000
 #define AT(process, type, address) ((type *)(void *)process_bytes(process, address, sizeof(type)))
 /* A call whose argument is placed in `process`. */
@@ -45,6 +45,15 @@ static void a_refusal_comes_before_a_bad_array(void **state)
 				       .count_objs = 1, .objs_ptr = UNMAPPED);
 
 	assert_int_equal(kernel_run(&rig->file, &call), -EINVAL);
+}
+
+static void a_bad_id_comes_before_a_bad_array(void **state)
+{
+	struct rig *rig = *state;
+	struct kernel_call call = CALL(&rig->process, MODE_ATOMIC, drm_mode_atomic, .count_objs = 1,
+				       .objs_ptr = ARRAY(0), .count_props_ptr = UNMAPPED);
+
+	assert_int_equal(kernel_run(&rig->file, &call), -ENOENT);
 }
 
 static void the_argument_comes_back_despite_a_bad_array(void **state)
@@ -162,6 +171,7 @@ int main(void)
 		SCENARIO(a_flat_call_takes_two_rounds),
 		SCENARIO(a_commit_takes_four_rounds_and_counts_once),
 		SCENARIO(a_refusal_comes_before_a_bad_array),
+		SCENARIO(a_bad_id_comes_before_a_bad_array),
 		SCENARIO(the_argument_comes_back_despite_a_bad_array),
 		SCENARIO(what_is_too_long_changes_nothing),
 		SCENARIO(callers_that_look_alike_get_their_own_answers),

@@ -51,7 +51,12 @@ TEST(test_only_commit)
 	const struct ids planes = get_resources(display.fd).planes;
 	const uint32_t small_fb = create_fb(display.fd, 64, 64, DRM_FORMAT_ARGB8888);
 	struct request request = { .fd = display.fd };
-	uint32_t objects[PLANES], counts[PLANES], count = 0;
+	/* On one page, where the door needs just the baseline's retries. */
+	static _Alignas(4096) struct {
+		uint32_t objects[PLANES], counts[PLANES], properties[16 * PLANES];
+		uint64_t values[16 * PLANES];
+	} arrays;
+	uint32_t count = 0;
 
 	for (uint32_t i = 0; i < planes.count && count < PLANES; i++) {
 		const uint32_t plane = planes.id[i], before = request.count;
@@ -63,11 +68,14 @@ TEST(test_only_commit)
 			request_plane(&request, plane, display.crtc, small_fb, 64, 64);
 		else
 			continue;
-		objects[count] = plane;
-		counts[count++] = request.count - before;
+		arrays.objects[count] = plane;
+		arrays.counts[count++] = request.count - before;
 	}
 	REQUIRE(CHECK_EQ(count, PLANES));
+	memcpy(arrays.properties, request.properties, sizeof(arrays.properties));
+	memcpy(arrays.values, request.values, sizeof(arrays.values));
 	compare("TEST_ONLY commit of 4 planes through CUSE", display.fd, DRM_IOCTL_MODE_ATOMIC,
-		&(struct drm_mode_atomic){ DRM_MODE_ATOMIC_TEST_ONLY, count, PTR(objects), PTR(counts),
-					   PTR(request.properties), PTR(request.values), 0, 0 });
+		&(struct drm_mode_atomic){ DRM_MODE_ATOMIC_TEST_ONLY, count, PTR(arrays.objects),
+					   PTR(arrays.counts), PTR(arrays.properties), PTR(arrays.values), 0,
+					   0 });
 }
