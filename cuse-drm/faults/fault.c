@@ -8,6 +8,7 @@
 
 #define MAX_OPERANDS 2
 #define MAX_DELAY_MS (60 * 60 * 1000)
+#define BLANKS " \t\r\n"
 #define FAULT_NAMES "fail, drop-event, delay-event, link-bad, bad-edid, remove-device and clear"
 
 static const struct syntax {
@@ -114,6 +115,8 @@ static int parse_operands(struct fault *fault, const char *const *operands, stru
 	case FAULT_BAD_EDID:
 		if (strlen(operands[0]) >= sizeof(fault->output))
 			return refuse(why, EINVAL, "'%.64s' is too long for a connector's name", operands[0]);
+		if (!operands[0][0] || strpbrk(operands[0], BLANKS))
+			return refuse(why, EINVAL, "'%s' is no connector's name, such as DP-1", operands[0]);
 		snprintf(fault->output, sizeof(fault->output), "%s", operands[0]);
 		return 0;
 	default:
@@ -207,7 +210,7 @@ int fault_parse_line(struct fault *fault, size_t card, const char *line, struct 
 
 	if (!copy)
 		return refuse_no_memory(why);
-	while ((word = strtok_r(rest, " \t\r\n", &rest)) && count < ARRAY_SIZE(words))
+	while ((word = strtok_r(rest, BLANKS, &rest)) && count < ARRAY_SIZE(words))
 		words[count++] = word;
 
 	const int error = word ? refuse(why, EINVAL, "a fault has at most %d words", FAULT_MAX_WORDS)
