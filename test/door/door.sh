@@ -112,6 +112,15 @@ test_under_strace() {
 	assert_lacks calls 'clone|rt_sigaction'
 }
 
+# While another process holds the device, as a compositor does.
+test_library_adds_no_system_call_to_a_read() {
+	require_program strace
+	cuse-drm run -- sh -c 'exec 3<>/dev/dri/card0
+		(exec 3>&-; strace -o calls dd if=/dev/zero of=/dev/null bs=7 count=1000 status=none); true'
+	assert_equal "$(grep -c '^read(0' calls)" 1000 "the number of reads"
+	[ "$(grep -c stat calls)" -lt 100 ] || fail "the reads come with $(grep -c stat calls) calls of stat"
+}
+
 test_library_needs_only_libc() {
 	local library=$build_dir/lib/cuse-drm/libcuse-drm-preload.so
 	assert_equal "$(readelf -d "$library" | sed -n 's/.*NEEDED.*\[\(.*\)\]/\1/p')" libc.so.6

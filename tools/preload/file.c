@@ -67,12 +67,9 @@ static ssize_t read_ours(int fd, const struct preload_identity *identity, void *
 	return result == 0 ? preload_result(-ENODEV) : result;
 }
 
-/* A program that has not met the device may still have been handed it. That matters for few reads. */
 EXPORT ssize_t read(int fd, void *buffer, size_t size)
 {
-	const bool may_split_event = (size == 0 || size % WIRE_EVENT_SIZE) && guest_board()->has_pipes;
-	const struct preload_identity identity =
-		may_split_event ? preload_identify(fd) : guest_identify_if_met(fd);
+	const struct preload_identity identity = guest_identify_if_met(fd);
 
 	if (identity.mark.kind != WIRE_NONE)
 		return read_ours(fd, &identity, buffer, size);
@@ -81,9 +78,6 @@ EXPORT ssize_t read(int fd, void *buffer, size_t size)
 
 	if (result < 0 && (errno == EINTR || guest_is_cuse_gone(-errno)) && preload_identify(fd).cuse)
 		return finish_cuse_read(fd, buffer, size, result);
-	if (result == 0 && !may_split_event && guest_board()->has_pipes &&
-	    wire_is_node(preload_identify(fd).mark.kind))
-		return preload_result(-ENODEV);
 	return result;
 }
 
@@ -133,10 +127,10 @@ static int64_t seek_ours(const struct preload_identity *identity, int64_t offset
 /* The program holds a pipe's reading end, however it opened the device. */
 static int correct_flags(int fd, int flags)
 {
-	if (flags < 0 || (flags & O_ACCMODE) != O_RDONLY || !guest_board()->has_pipes)
+	if (flags < 0 || (flags & O_ACCMODE) != O_RDONLY)
 		return flags;
 
-	const struct wire_mark mark = preload_identify(fd).mark;
+	const struct wire_mark mark = guest_identify_if_met(fd).mark;
 
 	return wire_is_node(mark.kind) ? flags | (int)mark.access : flags;
 }

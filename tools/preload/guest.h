@@ -17,6 +17,7 @@ const volatile struct wire_board *guest_board(void);
 
 /* Notes that the program has had one of our descriptors in its hands. Recognising one does that too. */
 void guest_meet_device(void);
+/* That, or it has inherited one. */
 bool guest_has_met_device(void);
 /* What `fd` is, to a program that has met the device while any of ours are open. Others pay nothing. */
 struct preload_identity guest_identify_if_met(int fd);

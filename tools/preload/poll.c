@@ -22,7 +22,7 @@ static bool is_dma_buf(const struct pollfd *entry)
 
 static bool has_dma_buf(const struct pollfd *entries, nfds_t count, int ready)
 {
-	if (ready <= 0 || !guest_board()->has_dma_bufs)
+	if (ready <= 0 || !guest_has_met_device() || !guest_board()->has_dma_bufs)
 		return false;
 	for (nfds_t i = 0; i < count; i++)
 		if (is_dma_buf(&entries[i]))

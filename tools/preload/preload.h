@@ -5,6 +5,7 @@
 #pragma once
 
 #include <errno.h>
+#include <sys/socket.h>
 #include <sys/types.h>
 
 #include "cuse-drm/wire/mark.h"
@@ -58,6 +59,8 @@ struct preload_identity {
 struct preload_identity preload_recognise(mode_t mode, uint64_t links, dev_t rdev);
 /* The same for a descriptor. One that is not open is WIRE_NONE. */
 struct preload_identity preload_identify(int fd);
+/* Looks for the device among the descriptors that recvmsg() has just given. */
+void preload_note_received(struct msghdr *message);
 
 /*
  * Has the daemon's sysfs_answer() answer a question, and returns its result. `*answer_size` is the room,

@@ -2,6 +2,7 @@
 #include <sys/epoll.h>
 #include <sys/uio.h>
 
+#include "cuse-drm/wire/mark.h"
 #include "door.h"
 
 static void queue_due_events(const struct display *display, int count)
@@ -47,6 +48,27 @@ TEST(a_program_that_was_handed_the_device_reads_whole_events)
 	}
 	join_child(child);
 	CHECK_EQ(read_event(display.fd, DRM_EVENT_VBLANK).vblank.user_data, 1);
+}
+
+TEST(a_program_that_receives_the_device_knows_it)
+{
+	char control[CMSG_SPACE(sizeof(int))] __attribute__((aligned(8))), bytes[sizeof(struct wire_header)];
+	struct msghdr packet = { .msg_iov = &(struct iovec){ bytes, sizeof(bytes) },
+				 .msg_iovlen = 1,
+				 .msg_control = control,
+				 .msg_controllen = sizeof(control) };
+	struct wire_message *request = new_request(WIRE_OP_OPEN);
+	const int channel = open_channel();
+	int fd;
+
+	/* By now the library has looked at what this process inherited. */
+	CHECK_EQ(lseek(channel, 0, SEEK_SET), -1);
+	request->header->kind = WIRE_CARD;
+	request->header->code = O_WRONLY | O_NONBLOCK;
+	OK(wire_send(channel, request, NULL));
+	REQUIRE(recvmsg(channel, &packet, 0) > 0 && packet.msg_controllen == sizeof(control));
+	memcpy(&fd, CMSG_DATA(CMSG_FIRSTHDR(&packet)), sizeof(fd));
+	FAILS(EBADF, SYS(read(fd, bytes, 32)));
 }
 
 TEST(the_access_mode_is_kept)

@@ -103,7 +103,14 @@ static ssize_t receive(int fd, struct msghdr *message, int flags)
 
 EXPORT ssize_t recvmsg(int fd, struct msghdr *message, int flags)
 {
-	return monitor_is(fd) ? receive(fd, message, flags) : REAL(recvmsg)(fd, message, flags);
+	if (monitor_is(fd))
+		return receive(fd, message, flags);
+
+	const ssize_t size = REAL(recvmsg)(fd, message, flags);
+
+	if (size >= 0)
+		preload_note_received(message);
+	return size;
 }
 
 EXPORT ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR_ARG sender,
