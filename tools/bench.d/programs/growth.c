@@ -1,7 +1,8 @@
 /*
- * Usage: bench-growth planes|outputs|buffers|clients COUNT TIMES
- * Under `cuse-drm run`, prints the least time in ms that some work on COUNT of those things takes, done TIMES
- * over. A shorter measurement would be likelier to escape the machine's noise, so a small case is repeated.
+ * Usage: bench-growth planes|outputs|buffers|clients COUNT TIMES DAEMON-PID
+ * Under `cuse-drm exec`, prints the least CPU time in ms that some work on COUNT of those things takes, done
+ * TIMES over. A shorter measurement would be likelier to escape the machine's noise, so a small case is
+ * repeated.
  */
 #include <math.h>
 #include <stdio.h>
@@ -18,6 +19,7 @@
 
 static int card;
 static uint32_t count;
+static clockid_t daemon_clock;
 static struct output outputs[MAX_OUTPUTS];
 static drmModeAtomicReq *request;
 
@@ -100,15 +102,21 @@ static void open_clients(void)
 	MUST(drmGetMagic(card, &magic) == 0);
 }
 
+/* Of this process and the daemon together. */
+static double cpu_time(void)
+{
+	return milliseconds(CLOCK_PROCESS_CPUTIME_ID) + milliseconds(daemon_clock);
+}
+
 static double least_time(void (*work)(void), unsigned long times)
 {
-	const double end = milliseconds(CLOCK_MONOTONIC) + DURATION_MS;
+	const double end = cpu_time() + DURATION_MS;
 	double least = INFINITY;
 
-	for (double start; (start = milliseconds(CLOCK_MONOTONIC)) < end;) {
+	for (double start; (start = cpu_time()) < end;) {
 		for (unsigned long i = 0; i < times; i++)
 			work();
-		least = fmin(least, milliseconds(CLOCK_MONOTONIC) - start);
+		least = fmin(least, cpu_time() - start);
 	}
 	return least;
 }
@@ -125,15 +133,16 @@ int main(int argc, char **argv)
 		{ "clients", NULL, open_clients },
 	};
 
-	count = argc == 4 ? (uint32_t)strtoul(argv[2], NULL, 10) : 0;
+	count = argc == 5 ? (uint32_t)strtoul(argv[2], NULL, 10) : 0;
 	for (size_t i = 0; count > 0 && count <= MAX_COUNT && i < ARRAY_SIZE(kinds); i++) {
 		if (strcmp(argv[1], kinds[i].name) != 0)
 			continue;
+		MUST(clock_getcpuclockid((pid_t)strtol(argv[4], NULL, 10), &daemon_clock) == 0);
 		card = open_card();
 		if (kinds[i].prepare)
 			kinds[i].prepare();
 		printf("%.4f\n", least_time(kinds[i].work, strtoul(argv[3], NULL, 10)));
 		return 0;
 	}
-	errx(2, "usage: bench-growth planes|outputs|buffers|clients COUNT TIMES");
+	errx(2, "usage: bench-growth planes|outputs|buffers|clients COUNT TIMES DAEMON-PID");
 }
