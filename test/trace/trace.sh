@@ -25,7 +25,7 @@ test_a_refused_commit_shows_its_properties() {
 
 test_a_commit_that_blocked_shows_its_properties() {
 	trace_of a_modeset_and_a_bad_source
-	assert_trace 'map(select(.call == "ATOMIC"))[0].in.objects | map(.properties.ACTIVE | values)' '[1]'
+	assert_trace 'map(select(.call == "ATOMIC").in.objects[].properties | select(.ACTIVE == 1) | keys)' '[["ACTIVE","MODE_ID"]]'
 }
 
 test_every_record_says_who_and_when() {

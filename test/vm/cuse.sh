@@ -180,9 +180,9 @@ test_it_starts_beside_a_real_card() {
 	assert_lacks ready.txt ' 226:'
 	modetest -M cuse-drm -c >bare.txt
 	assert_contains bare.txt HDMI-A-1
-	cuse-drm exec -- modetest -M cuse-drm -s HDMI-A-1:640x480 </dev/null >exec.txt 2>&1
-	assert_contains exec.txt 'setting mode 640x480'
-	assert_lacks exec.txt failed
+	assert_status 0 cuse-drm exec -- modetest -M cuse-drm -s HDMI-A-1:640x480 </dev/null
+	assert_contains stdout 'setting mode 640x480'
+	assert_lacks stderr failed
 	stop
 	stat -c '%n %i %Hr:%Lr %U:%G %a %Z' /dev/dri/* | diff before.txt -
 }
