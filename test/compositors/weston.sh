@@ -1,0 +1,71 @@
+#!/bin/bash
+# weston, with only its looks configured. Runs the case that its argument names.
+# shellcheck source=test/compositors/common.sh
+. "$(dirname "$0")/common.sh"
+
+start_weston() {
+	cat >weston.ini <<-EOF
+		[shell]
+		background-color=0xff$background
+		panel-position=none
+		startup-animation=none
+		close-animation=none
+	EOF
+	start weston --config="$scratch/weston.ini" "$@"
+}
+
+test_weston_pixman() {
+	start_weston --use-pixman
+	check_a_window
+	stop
+}
+
+test_weston_gl() {
+	start_weston
+	check_a_window
+	cycle 1
+	assert_contains program.log 'GL renderer: llvmpipe'
+	stop
+}
+
+test_weston_plug_cycles() {
+	start_weston --use-pixman
+	check_plug_cycles
+	stop
+}
+
+test_weston_dock() {
+	start_weston --use-pixman
+	check_a_dock
+	stop
+}
+
+test_weston_seat() {
+	start_weston --use-pixman
+	check_the_seat
+	stop
+}
+
+test_weston_fast_clock() {
+	device+=(--clock fast)
+	start_weston --use-pixman
+	check_a_window
+	cycle 1
+	stop
+}
+
+test_weston_manual_clock() {
+	device+=(--clock manual)
+	start_weston --use-pixman
+	check_the_manual_clock
+	stop
+}
+
+test_weston_render_node() {
+	device+=(--render-node)
+	start_weston
+	check_a_window
+	stop
+}
+
+run_case "$@"
