@@ -40,9 +40,11 @@ stop() {
 	assert_equal $status "${1:-0}" "the program's status"
 }
 
-# inside CMD...: runs CMD beside the program.
-inside() {
-	cuse-drm exec "${user[@]}" -- "$@"
+# start_client CMD...: runs CMD in the background, beside the program. Its pid is left in $client.
+start_client() {
+	require_program "$1"
+	cuse-drm exec --hold-stdin "${user[@]}" -- "$@" >>client.log 2>&1 &
+	client=$!
 }
 
 # eventually CMD...: as wait_until, but gives up as soon as the program has ended.
@@ -95,8 +97,7 @@ status_has() {
 check_a_window() {
 	require_program weston-image
 	eventually shows HDMI-A-1 background.png
-	cuse-drm exec "${user[@]}" -- env WAYLAND_DISPLAY=wayland-1 weston-image card.png >client.log 2>&1 &
-	local client=$!
+	start_client env WAYLAND_DISPLAY=wayland-1 weston-image card.png
 	eventually shows_card_somewhere
 	kill $client
 	eventually shows HDMI-A-1 background.png
@@ -139,16 +140,15 @@ check_a_dock() {
 
 # While the compositor is away, another master shows a picture of its own. Only a redraw can replace that.
 check_the_seat() {
-	require_program jq modetest
+	require_program jq
 	eventually shows HDMI-A-1 background.png
 	cuse-drm seat leave
 	status_has 'all(.cards[0].clients[]; .master | not)' || fail "the compositor is still master"
-	cuse-drm exec "${user[@]}" --hold-stdin -- modetest -M cuse-drm -s HDMI-A-1:$mode -F plain >other.log 2>&1 &
-	local other=$!
+	start_client modetest -M cuse-drm -s HDMI-A-1:$mode -F plain
 	png fill grey.png $mode 777777
 	eventually shows HDMI-A-1 grey.png --tolerance 1
-	kill -KILL $other
-	wait $other 2>/dev/null || true
+	kill -KILL $client
+	wait $client 2>/dev/null || true
 	cuse-drm seat return
 	check_a_window
 }

@@ -22,7 +22,7 @@ test_xorg() {
 	png fill white.png $mode ffffff
 	eventually shows HDMI-A-1 white.png
 	eventually grep -Exq '[0-9]+' program.log
-	inside env DISPLAY=":$(grep -Ex '[0-9]+' program.log)" "$viewer" card.png >client.log 2>&1 &
+	start_client env DISPLAY=":$(grep -Ex '[0-9]+' program.log)" "$viewer" card.png
 	eventually shows HDMI-A-1 card.png --region 320x240+0+0
 	assert_contains xorg.log 'modeset\(0\): Output HDMI-1 connected'
 	stop

@@ -64,11 +64,11 @@ test_sway_render_node() {
 	stop
 }
 
-test_sway_two_cards() {
+test_sway_second_card() {
 	device+=(--cards 2)
-	start_sway env WLR_RENDERER=gles2
-	eventually shows HDMI-A-1 background.png --card 0
-	eventually shows HDMI-A-2 background.png --card 1
+	start_sway env WLR_DRM_DEVICES=/dev/dri/card1
+	eventually shows HDMI-A-1 background.png --card 1
+	cuse-drm wait --dark --card 0
 	stop
 }
 
