@@ -25,15 +25,17 @@ static const struct attribute_type sync_attributes[] = {
 
 static void add_common_files(struct sysfs *sysfs)
 {
-	/* A seatd or a mock logind puts its files here. The users of a CUSE daemon must not fool each other.
+	/*
+	 * A seatd or a mock logind puts its files here, but the users of a CUSE daemon must not fool each other.
+	 * /run is opened last: from then on another user could put a link where we are yet to make a folder.
 	 */
-	static const char *const open_folders[] = { "/run", "/run/dbus", "/run/systemd" };
+	static const char *const open_folders[] = { "/run/dbus", "/run/systemd", "/run" };
 	struct tree *tree = &sysfs->tree;
 
-	for (size_t i = 0; i < ARRAY_SIZE(open_folders); i++)
-		tree_add_folder(tree, open_folders[i], sysfs->daemon->options->cuse ? 0755 : 01777);
 	/* libudev's monitor listens only where this says that udevd runs. */
 	tree_add_file(tree, "/run/udev/control", 0444, NULL, 0);
+	for (size_t i = 0; i < ARRAY_SIZE(open_folders); i++)
+		tree_add_folder(tree, open_folders[i], sysfs->daemon->options->cuse ? 0755 : 01777);
 	tree_add_text(tree, "/sys/class/drm", "version", "drm 1.1.0 20060810\n");
 	attributes_add(sysfs, SYSFS_DEBUG "/sync", sync_attributes, sysfs);
 }

@@ -1,6 +1,5 @@
 #include "cuse-drm/sysfs/tree.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -8,10 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cuse-drm/wire/folder.h"
+
 #define FOLDER_MODE 0755
 #define FOLDER_FLAGS (O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)
-/* Programs can make folders below /run, as deep as they like. */
-#define MAX_DEPTH 64
 
 struct tree_path tree_path(const char *format, ...)
 {
@@ -36,28 +35,9 @@ static void check(struct tree *tree, long result)
 		tree_fail(tree, -errno);
 }
 
-/* It follows no link, since the daemon may have rights that whoever made the link has not. */
-static void remove_entry(int folder, const char *name, int depth)
-{
-	if (unlinkat(folder, name, 0) == 0 || errno == ENOENT || depth == MAX_DEPTH)
-		return;
-
-	int fd = openat(folder, name, FOLDER_FLAGS);
-	DIR *stream = fd < 0 ? NULL : fdopendir(fd);
-
-	for (const struct dirent *entry; stream && (entry = readdir(stream));)
-		if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
-			remove_entry(fd, entry->d_name, depth + 1);
-	if (stream)
-		closedir(stream);
-	else if (fd >= 0)
-		close(fd);
-	unlinkat(folder, name, AT_REMOVEDIR);
-}
-
 void tree_remove(struct tree *tree, const char *path)
 {
-	remove_entry(tree->root, path + 1, 0);
+	wire_remove_all(tree->root, path + 1);
 }
 
 /* Modes are set apart throughout: the umask is the user's, and other threads rely on it. */
@@ -84,7 +64,7 @@ void tree_finish(struct tree *tree, const char *directory)
 	int parent = open(directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
 
 	if (parent >= 0) {
-		remove_entry(parent, &TREE_ROOT[1], 0);
+		wire_remove_all(parent, &TREE_ROOT[1]);
 		close(parent);
 	}
 }

@@ -110,12 +110,20 @@ static void empty(int fd, dev_t device, unsigned depth)
 	closedir(listing);
 }
 
-static void remove_locked(int fd, int parent, const char *name)
+void wire_remove_all(int parent, const char *name)
 {
 	struct stat status;
 
-	if (fstat(fd, &status) == 0)
-		empty(openat(fd, ".", FOLDER_FLAGS), status.st_dev, 0);
+	if (unlinkat(parent, name, 0) == 0 || fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) < 0)
+		return;
+	empty(openat(parent, name, FOLDER_FLAGS), status.st_dev, 0);
+	unlinkat(parent, name, AT_REMOVEDIR);
+}
+
+/* Through the descriptor that holds the lock: by now the name could be another folder's. */
+static void remove_locked(int fd, int parent, const char *name)
+{
+	wire_remove_all(fd, ".");
 	unlinkat(parent, name, AT_REMOVEDIR);
 }
 

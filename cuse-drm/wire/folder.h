@@ -23,3 +23,5 @@ int wire_folder_add_secret(const struct wire_folder *folder, char **path);
 void wire_folder_remove(struct wire_folder *folder);
 /* Removes the folders of this user's daemons that were killed. */
 void wire_folder_sweep(void);
+/* Removes a file, a link or a whole folder, as far as it can. It leaves other file systems below it alone. */
+void wire_remove_all(int parent, const char *name);

@@ -50,4 +50,16 @@ test_a_container_without_sys() {
 	cuse-drm run -- "$client" path debugfs.it_is_a_mount_that_names_the_driver udev --exclude '*never_reads*'
 }
 
+test_what_is_mounted_in_the_tree_is_not_emptied() {
+	mkdir volume
+	mount -n -t tmpfs volume volume
+	touch volume/file
+	# shellcheck disable=SC2016 # for the inner shell
+	TMPDIR=$scratch cuse-drm run -- sh -c 'mkdir /run/systemd/users && echo "$CUSE_DRM_DIR" >folder &&
+		env -u LD_PRELOAD mount -n --bind volume "$CUSE_DRM_DIR/root/run/systemd/users"'
+	ls volume >left
+	umount -n "$(cat folder)/root/run/systemd/users" volume
+	assert_equal "$(cat left)" file "what is left on the volume"
+}
+
 run_case "$@"
