@@ -3,9 +3,9 @@
 #include <event2/event.h>
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include "cuse-drm/clock.h"
+#include "cuse-drm/door/untrusted.h"
 
 /* For a request to arrive, and for its reply to be read. */
 #define PATIENCE_MS 60000
@@ -30,7 +30,7 @@ static void destroy(struct connection *connection)
 		event_free(connection->reading);
 	if (connection->writing)
 		event_free(connection->writing);
-	close(connection->fd);
+	untrusted_hang_up(connection->fd);
 	free(connection->bytes);
 	free(connection);
 }
@@ -95,8 +95,8 @@ static void on_readable(evutil_socket_t fd, short what, void *data)
 		return;
 	}
 
-	const ssize_t got =
-		recv(fd, connection->bytes + connection->done, connection->size - connection->done, 0);
+	const ssize_t got = untrusted_receive(fd, connection->bytes + connection->done,
+					      connection->size - connection->done);
 
 	if (got > 0) {
 		connection->done += (size_t)got;
@@ -117,7 +117,7 @@ void control_connection_create(struct daemon *daemon, struct kms_list *list, int
 	struct connection *connection = calloc(1, sizeof(*connection));
 
 	if (!connection) {
-		close(fd);
+		untrusted_hang_up(fd);
 		return;
 	}
 	kms_list_append(list, &connection->link);

@@ -6,12 +6,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "cuse-drm/door/untrusted.h"
 #include "cuse-drm/options.h"
 
 void channel_drop_received(struct socket_door *door)
 {
 	while (door->in.fd_count)
-		door_close_untrusted(door->in.fds[--door->in.fd_count]);
+		untrusted_close(door->in.fds[--door->in.fd_count]);
 }
 
 void channel_discard_reply(struct socket_door *door)
@@ -49,25 +50,13 @@ void channel_reply_fd(struct channel *channel, int fd)
 	channel_reply(channel, fd < 0 ? fd : 0);
 }
 
-/* Descriptors in unread messages are closed with the socket, by whoever closes that. */
-static void hang_up(int fd)
-{
-	struct msghdr packet = { 0 };
-
-	shutdown(fd, SHUT_RDWR);
-	if (recvmsg(fd, &packet, MSG_PEEK) == 0 && !packet.msg_flags)
-		close(fd);
-	else
-		door_close_untrusted(fd);
-}
-
 void channel_destroy(struct channel *channel)
 {
 	descriptors_unwatch(channel->door->daemon->descriptors, &channel->watch, channel->fd);
 	if (channel->parked)
 		ioctl_call_finish(&channel->call);
 	event_free(channel->event);
-	hang_up(channel->fd);
+	untrusted_hang_up(channel->fd);
 	door_client_refund(channel->client);
 	kms_list_remove(&channel->link);
 	free(channel);
@@ -126,7 +115,7 @@ void channel_turn_away(struct socket_door *door, int fd, int error, const struct
 	daemon_refused(door->daemon, NULL, "connect", error, why);
 	door->out.header->flags = WIRE_HANG_UP;
 	send_reply(door, fd, error);
-	hang_up(fd);
+	untrusted_hang_up(fd);
 }
 
 static int join(struct channel *channel, struct kms_refusal *why)

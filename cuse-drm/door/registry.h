@@ -63,9 +63,6 @@ void descriptors_unwatch(struct descriptors *descriptors, struct door_watch *wat
 void descriptors_announce(struct descriptors *descriptors, uint32_t *flag, bool value);
 const struct door_token *descriptors_find_token(const struct descriptors *descriptors,
 						const struct wire_token *secret);
-/* Closes a descriptor that a client has had its hands on, without ever waiting for it. */
-void door_close_untrusted(int fd);
-
 /* One process's share of the daemon's descriptors. */
 struct door_client;
 /* Both refuse with ENOMEM at the limit. */

@@ -1,12 +1,14 @@
-/*
- * close() can wait as long as a client likes: on a lingering socket, on a file system that the client
- * serves, or on our own CUSE node, whose release only this daemon can answer.
- */
+#include "cuse-drm/door/untrusted.h"
+
+#include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include "cuse-drm/door/registry.h"
+#include "cuse-drm/wire/message.h"
 
 #define CLOSER_STACK_SIZE (256 * 1024)
 
@@ -27,7 +29,7 @@ static void *close_in_thread(void *fd)
 	return NULL;
 }
 
-void door_close_untrusted(int fd)
+void untrusted_close(int fd)
 {
 	pthread_attr_t attributes;
 	pthread_t thread;
@@ -44,4 +46,48 @@ void door_close_untrusted(int fd)
 	if (pthread_create(&thread, &attributes, close_in_thread, (void *)(intptr_t)fd) != 0)
 		close(fd);
 	pthread_attr_destroy(&attributes);
+}
+
+ssize_t untrusted_receive(int socket, void *bytes, size_t room)
+{
+	int fds[WIRE_MAX_FDS];
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(fds))];
+	struct msghdr packet = { .msg_iov = &(struct iovec){ bytes, room },
+				 .msg_iovlen = 1,
+				 .msg_control = control,
+				 .msg_controllen = sizeof(control) };
+	const ssize_t size = recvmsg(socket, &packet, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
+	const struct cmsghdr *part = size < 0 ? NULL : CMSG_FIRSTHDR(&packet);
+
+	if (part && part->cmsg_type == SCM_RIGHTS) {
+		const size_t length = part->cmsg_len - CMSG_LEN(0);
+
+		memcpy(fds, CMSG_DATA(part), length);
+		for (size_t i = 0; i < length / sizeof(*fds); i++)
+			untrusted_close(fds[i]);
+	}
+	return size;
+}
+
+/* Of a socket that has been shut down. */
+static bool has_unread(int socket)
+{
+	char byte;
+	struct msghdr packet = { .msg_iov = &(struct iovec){ &byte, 1 }, .msg_iovlen = 1 };
+	int type = 0;
+
+	/* An empty packet looks like the end, but for the credentials that then find no room. */
+	getsockopt(socket, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){ sizeof(type) });
+	if (type == SOCK_SEQPACKET)
+		setsockopt(socket, SOL_SOCKET, SO_PASSCRED, &(int){ 1 }, sizeof(int));
+	return recvmsg(socket, &packet, MSG_PEEK | MSG_DONTWAIT) != 0 || packet.msg_flags;
+}
+
+void untrusted_hang_up(int socket)
+{
+	shutdown(socket, SHUT_RDWR);
+	if (has_unread(socket))
+		untrusted_close(socket);
+	else
+		close(socket);
 }

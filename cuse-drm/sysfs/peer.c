@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "cuse-drm/door/untrusted.h"
 #include "cuse-drm/options.h"
 
 /* More than the longest EDID, so that a packet which is cut short is refused as too long. */
@@ -16,7 +17,7 @@
 static bool receive(struct peer *peer)
 {
 	_Alignas(8) char bytes[PACKET_SIZE + 1];
-	ssize_t size = recv(peer->fd, bytes, PACKET_SIZE, MSG_DONTWAIT);
+	ssize_t size = untrusted_receive(peer->fd, bytes, PACKET_SIZE);
 
 	if (size > 0) {
 		bytes[size] = '\0';
@@ -77,7 +78,7 @@ void peer_finish(struct peer *peer)
 	kms_list_remove(&peer->link);
 	if (peer->event)
 		event_free(peer->event);
-	close(peer->fd);
+	untrusted_hang_up(peer->fd);
 }
 
 bool peer_send(struct peer *peer, const void *bytes, size_t size, int fd)

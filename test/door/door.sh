@@ -27,7 +27,7 @@ test_library_for_an_ordinary_user() {
 }
 
 test_unruly_clients() {
-	cuse-drm run -- "$client" unruly
+	cuse-drm run -- "$client" unruly linger
 }
 
 test_killed_clients() {

@@ -1,22 +1,31 @@
 #include "door.h"
 
 #include <dirent.h>
+#include <limits.h>
 #include <signal.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 
+int connect_by_path(const char *path, int type)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	const int place = open(path, O_PATH), fd = socket(AF_UNIX, type, 0);
+
+	REQUIRE(place >= 0);
+	snprintf(address.sun_path, sizeof(address.sun_path), "/proc/self/fd/%d", place);
+	REQUIRE(OK(SYS(connect(fd, (struct sockaddr *)&address, sizeof(address)))));
+	close(place);
+	return fd;
+}
+
 int open_channel(void)
 {
 	const char *directory = getenv("CUSE_DRM_DIR");
-	struct sockaddr_un address = { .sun_family = AF_UNIX };
-	const int folder = directory ? open(directory, O_PATH) : -1;
-	const int channel = socket(AF_UNIX, SOCK_SEQPACKET, 0);
+	char path[PATH_MAX];
 
-	REQUIRE(folder >= 0);
-	snprintf(address.sun_path, sizeof(address.sun_path), "/proc/self/fd/%d/" WIRE_SOCKET_NAME, folder);
-	REQUIRE(OK(SYS(connect(channel, (struct sockaddr *)&address, sizeof(address)))));
-	close(folder);
-	return channel;
+	REQUIRE(directory);
+	snprintf(path, sizeof(path), "%s/" WIRE_SOCKET_NAME, directory);
+	return connect_by_path(path, SOCK_SEQPACKET);
 }
 
 struct wire_message *new_request(enum wire_op op)

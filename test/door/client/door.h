@@ -4,6 +4,8 @@
 #include "cuse-drm/wire/message.h"
 #include "test/conformance/fences.h"
 
+/* The path may have any length. */
+int connect_by_path(const char *path, int type);
 /* A connection to the door, as the preload library would make it. */
 int open_channel(void);
 /* An empty request, valid until the next. */

@@ -1,0 +1,80 @@
+/* A descriptor whose last close would wait holds up no other client, whichever socket it is sent on. */
+#include <linux/netlink.h>
+#include <netinet/in.h>
+#include <signal.h>
+
+#include "door.h"
+
+/* A connection to ourselves, with more bytes than it will ever deliver. The wait ends with this process. */
+static int lingering_socket(void)
+{
+	static const char bytes[1 << 16];
+	struct sockaddr_in address = { .sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	socklen_t size = sizeof(address);
+	const int listener = socket(AF_INET, SOCK_STREAM, 0), fd = socket(AF_INET, SOCK_STREAM, 0);
+
+	REQUIRE(OK(SYS(bind(listener, (struct sockaddr *)&address, size))));
+	REQUIRE(OK(SYS(listen(listener, 1))));
+	REQUIRE(OK(SYS(getsockname(listener, (struct sockaddr *)&address, &size))));
+	REQUIRE(OK(SYS(connect(fd, (struct sockaddr *)&address, size))));
+	while (send(fd, bytes, sizeof(bytes), MSG_DONTWAIT) > 0)
+		continue;
+	REQUIRE(OK(SYS(
+		setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 3600 }, sizeof(struct linger)))));
+	return fd;
+}
+
+/* With a `farewell`, the daemon ends the connection before it has read the descriptor. */
+static void send_on(int connection, const char *farewell)
+{
+	const int channel = open_channel(), fd = lingering_socket();
+	const pid_t daemon = daemon_pid();
+	struct wire_message *message = new_request(WIRE_OP_SYNC);
+
+	REQUIRE(connection >= 0);
+	wire_message_add_fd(message, fd);
+	/* So that the daemon's copy is the last. */
+	kill(daemon, SIGSTOP);
+	if (farewell)
+		CHECK_EQ(send(connection, farewell, strlen(farewell), 0), strlen(farewell));
+	if (farewell && *farewell)
+		CHECK_EQ(send(connection, (char[8192]){ 0 }, 8192, 0), 8192);
+	OK(wire_send(connection, message, NULL));
+	close(fd);
+	kill(daemon, SIGCONT);
+	for (int turn = 0; turn < 8; turn++) {
+		OK(wire_send(channel, new_request(WIRE_OP_SYNC), NULL));
+		REQUIRE(readable(channel, PATIENCE_MS));
+		OK(wire_receive(channel, message, WIRE_MAX_SIZE, NULL));
+	}
+}
+
+static int open_monitor(void)
+{
+	return socket(AF_NETLINK, SOCK_RAW, NETLINK_KOBJECT_UEVENT);
+}
+
+static int open_control(void)
+{
+	const char *path = getenv("CUSE_DRM_SOCKET");
+
+	return path ? connect_by_path(path, SOCK_STREAM) : -1;
+}
+
+TEST(on_a_channel)
+{
+	send_on(open_channel(), NULL);
+	send_on(open_channel(), "");
+}
+
+TEST(on_a_monitor)
+{
+	send_on(open_monitor(), NULL);
+	send_on(open_monitor(), "");
+}
+
+TEST(on_the_control_socket)
+{
+	send_on(open_control(), NULL);
+	send_on(open_control(), "no request\n");
+}
