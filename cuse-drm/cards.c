@@ -2,10 +2,14 @@
 
 #include <limits.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "cuse-drm/describe/describe.h"
 #include "cuse-drm/options.h"
 #include "cuse-drm/wire/file.h"
+
+/* Half of the mappings that Linux allows a process by default. */
+#define MAX_BUFFERS 32768
 
 _Static_assert(DESCRIBE_MAX_CARDS <= DAEMON_MAX_CARDS, "every described card has a slot");
 
@@ -25,9 +29,20 @@ static void log_line(void *data, const char *line)
 	daemon_log("%s", line);
 }
 
+/* A client that leaks buffers must leave descriptors for the others, and for the commands that would show it.
+ */
+static uint64_t most_buffers(void)
+{
+	struct rlimit files = { 0 };
+
+	getrlimit(RLIMIT_NOFILE, &files);
+	return min_u64(files.rlim_cur / 2, MAX_BUFFERS);
+}
+
 static void apply_options(struct kms_config *config, const struct options *options)
 {
 	config->pace = (enum kms_pace)options->clock;
+	config->quota.limits[KMS_BUFFERS] = most_buffers();
 	config->quota.limits[KMS_BUFFER_BYTES] = options->limits.buffer_bytes;
 	config->quota.limits[KMS_BLOB_BYTES] = options->limits.blob_bytes;
 	config->quota.limits[KMS_OBJECTS] = options->limits.objects;

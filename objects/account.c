@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 static const char *const resource_names[KMS_RESOURCE_COUNT] = {
+	[KMS_BUFFERS] = "buffers",
 	[KMS_BUFFER_BYTES] = "bytes of buffers",
 	[KMS_BLOB_BYTES] = "bytes of blobs",
 	[KMS_OBJECTS] = "objects",

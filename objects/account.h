@@ -4,6 +4,7 @@
 #include "objects/refusal.h"
 
 enum kms_resource {
+	KMS_BUFFERS, /* each takes a descriptor and a mapping */
 	KMS_BUFFER_BYTES,
 	KMS_BLOB_BYTES,
 	KMS_OBJECTS, /* handles, framebuffers, blobs, syncobjs and the like */

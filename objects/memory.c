@@ -48,6 +48,8 @@ int kms_memory_create(struct kms_device *device, struct kms_account *account, ui
 	int error = kms_charge_take(&made->bytes, account, KMS_BUFFER_BYTES, size, why);
 
 	if (!error)
+		error = kms_charge_take(&made->buffer, account, KMS_BUFFERS, 1, why);
+	if (!error)
 		error = kms_charge_take(&made->object, account, KMS_OBJECTS, 1, why);
 	if (!error)
 		error = allocate_pages(made, why);
@@ -75,6 +77,7 @@ void kms_memory_unref(struct kms_memory *memory)
 	if (memory->fd >= 0)
 		close(memory->fd);
 	kms_charge_refund(&memory->bytes);
+	kms_charge_refund(&memory->buffer);
 	kms_charge_refund(&memory->object);
 	memory->device->memory_bytes -= memory->size;
 	kms_list_remove(&memory->link);

@@ -18,7 +18,7 @@ struct kms_memory {
 	struct kms_device *device; /* whose video memory it takes; outlives it */
 	struct kms_list link;	   /* kms_device.memories */
 	struct kms_list gems;	   /* the GEM objects, one a device, that stand for it */
-	struct kms_charge bytes, object;
+	struct kms_charge bytes, buffer, object;
 };
 
 int kms_memory_create(struct kms_device *device, struct kms_account *account, uint64_t size,

@@ -15,6 +15,11 @@ test_buffer_bytes() {
 	assert_gets 5 buffers --limit buffer-bytes=5M
 }
 
+test_buffers_leave_descriptors_for_others() {
+	ulimit -n 200
+	assert_gets 100 buffers
+}
+
 test_blob_bytes() {
 	assert_gets 10 blobs --limit blob-bytes=10K
 }
