@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "cuse-drm/capture/capture.h"
 #include "cuse-drm/cards.h"
@@ -127,4 +128,10 @@ bool daemon_destroy(struct daemon *daemon)
 	free(daemon->directory);
 	free(daemon);
 	return well;
+}
+
+/* Only a CUSE daemon serves other users than those whom its owner has let in. */
+bool daemon_trusts(const struct daemon *daemon, uid_t uid)
+{
+	return !daemon->options->cuse || uid == 0 || uid == geteuid();
 }

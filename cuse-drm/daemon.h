@@ -46,6 +46,9 @@ bool daemon_start(struct daemon *daemon);
 /* Also after a start that failed. False if anything has failed, which has been logged. */
 bool daemon_destroy(struct daemon *daemon);
 
+/* Whether a user of the device may also do what Linux keeps for root: use debugfs, and write to sysfs. */
+bool daemon_trusts(const struct daemon *daemon, uid_t uid);
+
 /* One line on stderr, with control characters escaped. */
 void daemon_log(const char *format, ...) PRINTF_LIKE(1);
 /* Says why, and ends the daemon with a failure once the loop comes round. */

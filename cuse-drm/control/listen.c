@@ -60,8 +60,10 @@ static int listen_in(struct control_socket *socket, int folder, const struct cus
 		 random);
 	if (bind(socket->fd, (const struct sockaddr *)&address, sizeof(address)) < 0)
 		return -errno;
-	if (chmod(draft, access->mode) < 0 || lchown(draft, access->owner, access->group) < 0 ||
-	    lstat(draft, &socket->file) < 0 || listen(socket->fd, SOMAXCONN) < 0)
+	/* Whoever else can write in the folder could have put a link in its place. */
+	if (fchmodat(AT_FDCWD, draft, access->mode, AT_SYMLINK_NOFOLLOW) < 0 ||
+	    lchown(draft, access->owner, access->group) < 0 || lstat(draft, &socket->file) < 0 ||
+	    listen(socket->fd, SOMAXCONN) < 0)
 		error = -errno;
 	/* A link replaces nothing, but not every file system has them. */
 	else if (link(draft, socket->path) < 0 && (errno == EEXIST || rename(draft, socket->path) < 0))

@@ -15,6 +15,9 @@ static int open_timeline(struct channel *channel, uint32_t flags)
 	struct kms_refusal why;
 	char name[16];
 
+	/* The library has asked debugfs first, but a client need not use the library. */
+	if (!daemon_trusts(daemon, channel->caller.uid))
+		return -EACCES;
 	door_name_program(channel->caller.pid, name, sizeof(name));
 
 	const struct ioctl_object object = { .kind = IOCTL_SW_SYNC,

@@ -8,7 +8,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "cuse-drm/options.h"
 #include "cuse-drm/sysfs/peer.h"
 
 struct attribute {
@@ -151,12 +150,6 @@ static const struct attribute *find(const struct sysfs *sysfs, const char *path)
 	return NULL;
 }
 
-/* A CUSE daemon serves other users too, and Linux keeps debugfs and writes to sysfs from them. */
-static bool is_privileged(const struct sysfs *sysfs, const struct kms_caller *caller)
-{
-	return !sysfs->daemon->options->cuse || caller->uid == 0 || caller->uid == geteuid();
-}
-
 int attribute_open(struct sysfs *sysfs, const char *path, uint32_t flags, struct door_question *question,
 		   struct kms_refusal *why)
 {
@@ -170,7 +163,7 @@ int attribute_open(struct sysfs *sysfs, const char *path, uint32_t flags, struct
 	const struct attribute_type *type = attribute->type;
 
 	if ((strncmp(path, SYSFS_DEBUG, strlen(SYSFS_DEBUG)) == 0 || (writes && type->store)) &&
-	    !is_privileged(sysfs, &question->caller))
+	    !daemon_trusts(sysfs->daemon, question->caller.uid))
 		return refuse(why, EACCES, "%s is for root and the daemon's owner, not for user %u", path,
 			      question->caller.uid);
 	if (type->open)
