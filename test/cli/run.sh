@@ -14,6 +14,12 @@ test_statuses() {
 	assert_error 126 "cannot run './plain': Permission denied" cuse-drm run -- ./plain
 	assert_error 127 "cannot run 'absent'" cuse-drm run --screenshot a.png -- absent
 	assert_error 127 "interpreter is missing" cuse-drm run -- ./orphan
+	echo 'exit 8' >bare
+	{ head -c 16 /bin/true && head -c 200 /dev/zero; } >foreign
+	chmod +x bare foreign
+	assert_status 8 cuse-drm run -- ./bare
+	assert_status 126 cuse-drm run -- ./foreign
+	assert_contains stderr "cannot run './foreign': Exec format error"
 	assert_nothing_left
 }
 

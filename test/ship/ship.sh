@@ -16,12 +16,18 @@ assert_works() {
 }
 
 test_prefix() {
-	local client32=$build_dir/test/conformance/conformance32
 	cmake --install "$build_dir" --prefix first >/dev/null
 	mv first moved
 	assert_works moved
-	[ ! -e "$client32" ] || as_user moved/bin/cuse-drm run -- "$(stage "$client32")" version
+	diff <(ls "$build_dir/lib/cuse-drm") <(ls moved/lib/cuse-drm)
 	[ -s moved/share/man/man1/cuse-drm.1 ] || fail "there is no man page"
+}
+
+test_32_bit_program() {
+	local client=$build_dir/test/conformance/conformance32
+	"$client" --list >/dev/null 2>&1 || skip "this machine cannot build or run 32-bit programs"
+	cmake --install "$build_dir" --prefix prefix >/dev/null
+	as_user prefix/bin/cuse-drm run -- "$(stage "$client")" version
 }
 
 test_package() {

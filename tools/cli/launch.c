@@ -64,12 +64,19 @@ int launch_exec(const struct launch *launch, bool tied)
 		prctl(PR_SET_PDEATHSIG, SIGKILL); /* a change of user would clear it */
 
 	const bool found = program_find(words[0], path);
+	int error = 0;
 
-	if (found)
+	if (found) {
 		program_warn(path, launch->product.has_32_bit);
-	execvp(words[0], words);
-
-	const int error = errno;
+		execv(path, words);
+		error = errno;
+	}
+	/* execvp() gives what the kernel cannot run to the shell, which suits a script but no foreign binary.
+	 */
+	if (!found || (error == ENOEXEC && !program_is_binary(path))) {
+		execvp(words[0], words);
+		error = errno;
+	}
 
 	wire_log("cannot run '%s': %s", words[0],
 		 found && error == ENOENT ? "its interpreter is missing" : strerror(error));

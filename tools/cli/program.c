@@ -67,6 +67,12 @@ union elf_header {
 	Elf64_Ehdr wide;
 };
 
+static bool read_header(int fd, union elf_header *header)
+{
+	return pread(fd, header, sizeof(*header), 0) == sizeof(*header) &&
+	       memcmp(header->ident, ELFMAG, SELFMAG) == 0;
+}
+
 static bool names_loader(int fd, const union elf_header *header)
 {
 	const bool wide = header->ident[EI_CLASS] == ELFCLASS64;
@@ -85,8 +91,7 @@ static const char *obstacle_in(int fd, const char *path, bool has_32_bit_library
 {
 	union elf_header header;
 
-	if (pread(fd, &header, sizeof(header), 0) != sizeof(header) ||
-	    memcmp(header.ident, ELFMAG, SELFMAG) != 0)
+	if (!read_header(fd, &header))
 		return NULL;
 	if (!names_loader(fd, &header))
 		return strncmp(basename(path), "ld-linux", strlen("ld-linux")) == 0 ? NULL
@@ -94,6 +99,17 @@ static const char *obstacle_in(int fd, const char *path, bool has_32_bit_library
 	if (sizeof(void *) == 8 && header.ident[EI_CLASS] == ELFCLASS32 && !has_32_bit_library)
 		return "is a 32-bit program, and cuse-drm was built without gcc-multilib";
 	return privilege_of(path);
+}
+
+bool program_is_binary(const char *path)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+	union elf_header header;
+	const bool binary = read_header(fd, &header);
+
+	if (fd >= 0)
+		close(fd);
+	return binary;
 }
 
 void program_warn(const char *path, bool has_32_bit_library)
