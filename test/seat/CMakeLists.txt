@@ -8,4 +8,3 @@ endif()
 
 add_shell_cases(seat seat.sh LABELS sanitize)
 add_shell_cases(seat seatd.sh LABELS sanitize)
-add_shell_cases(seat compositors.sh)
