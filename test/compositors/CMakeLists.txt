@@ -4,6 +4,12 @@ if(VIEWER_FOUND)
 	target_link_libraries(viewer PRIVATE PkgConfig::VIEWER)
 endif()
 
+file(GLOB harness CONFIGURE_DEPENDS ../conformance/harness/*.c)
+add_executable(cards-client cards.c ${harness})
+target_link_libraries(cards-client PRIVATE Threads::Threads)
+
+add_shell_cases(compositors cards.sh LABELS sanitize)
 add_shell_cases(compositors programs.sh)
 add_shell_cases(compositors weston.sh TIMEOUT 300)
 add_shell_cases(compositors sway.sh TIMEOUT 300)
+add_shell_cases(compositors logind.sh TIMEOUT 300)

@@ -72,19 +72,20 @@ shows() {
 }
 
 # Whether card.png is on HDMI-A-1, upright and whole. weston-image scales it, and the compositor picks the place.
+# KWin's gamma ramp takes up to 1 off.
 shows_card_somewhere() {
 	local colour red count
 	refresh --output HDMI-A-1 && cuse-drm screenshot --output HDMI-A-1 shown.png || return
-	red=$(png count shown.png cc3311)
+	red=$(png count shown.png cc3311 1)
 	((red > 15000)) || return
 	for colour in 22aa44 1144dd eecc22; do
-		count=$(png count shown.png $colour)
+		count=$(png count shown.png $colour 1)
 		((count > red - 500 && count < red + 500)) || return
 	done
 	# The top left of the screen has more of the top left of the card than of any other part.
-	red=$(png count shown.png cc3311 0 320x240+0+0)
+	red=$(png count shown.png cc3311 1 320x240+0+0)
 	for colour in 22aa44 1144dd eecc22; do
-		(($(png count shown.png $colour 0 320x240+0+0) < red)) || return
+		(($(png count shown.png $colour 1 320x240+0+0) < red)) || return
 	done
 }
 
@@ -108,12 +109,18 @@ is_dark() {
 	cuse-drm wait --dark --output "$1" --timeout 0.05 2>/dev/null
 }
 
+# Whether the compositor is ready to lose an output.
+can_unplug() {
+	true
+}
+
 # cycle COUNT [UNPLUG-OPTION]: each time, the compositor draws on DP-1 and then turns it off.
 cycle() {
 	local i
 	for ((i = 0; i < $1; i++)); do
 		cuse-drm plug DP-1 --mode 320x240@60
 		eventually shows DP-1 small.png
+		eventually can_unplug
 		cuse-drm unplug DP-1 "${@:2}"
 		eventually is_dark DP-1
 	done

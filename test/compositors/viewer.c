@@ -18,8 +18,8 @@ static SDL_Surface *load(const char *path)
 		die(path, image.message);
 	image.format = PNG_FORMAT_RGBA;
 
-	SDL_Surface *picture =
-		SDL_CreateRGBSurfaceWithFormat(0, (int)image.width, (int)image.height, 32, SDL_PIXELFORMAT_RGBA32);
+	SDL_Surface *picture = SDL_CreateRGBSurfaceWithFormat(0, (int)image.width, (int)image.height, 32,
+							      SDL_PIXELFORMAT_RGBA32);
 
 	if (!picture)
 		die(path, SDL_GetError());

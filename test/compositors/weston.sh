@@ -11,7 +11,18 @@ start_weston() {
 		startup-animation=none
 		close-animation=none
 	EOF
-	start weston --config="$scratch/weston.ini" "$@"
+	start weston --config="$scratch/weston.ini" --logger-scopes=log,timeline "$@"
+}
+
+# weston 10 aborts if an output goes while its repaint timer runs (see docs/compositors.md). Its timeline tells
+# when every output has left the repaint loop.
+can_unplug() {
+	awk -F '"wo":' '/Disabling output/ { split("", busy) }
+		/core_repaint_enter_loop/ { busy[$2 + 0]; seen = 1 }
+		/core_repaint_exit_loop/ { delete busy[$2 + 0] }
+		END { for (output in busy) exit 1; exit !seen }' program.log && return
+	refresh
+	return 1
 }
 
 test_weston_pixman() {
