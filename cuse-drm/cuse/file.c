@@ -1,7 +1,6 @@
 #include "cuse-drm/cuse/file.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "cuse-drm/cuse/process.h"
 #include "cuse-drm/door/registry.h"
@@ -23,8 +22,7 @@ static int start_file(struct cuse_file *file, const struct fuse_ctx *context, ui
 		      struct kms_refusal *why)
 {
 	struct daemon *daemon = file->node->daemon;
-	const struct cuse_process process = cuse_process_of(context->pid);
-	const struct kms_caller caller = { .pid = process.pid, .uid = context->uid };
+	const struct kms_caller caller = { .pid = cuse_process_of(context->pid), .uid = context->uid };
 	struct kms_file *opened;
 
 	/* The last master may just have closed its file at the other door. */
@@ -37,7 +35,7 @@ static int start_file(struct cuse_file *file, const struct fuse_ctx *context, ui
 				      why);
 	if (error)
 		return error;
-	memcpy(opened->program, process.name, sizeof(opened->program));
+	door_name_program(caller.pid, opened->program, sizeof(opened->program));
 	file->file = opened;
 	file->last_caller = caller.pid;
 	cuse_calls_init(file);

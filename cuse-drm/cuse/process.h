@@ -3,12 +3,7 @@
 
 #include <sys/types.h>
 
-struct cuse_process {
-	pid_t pid;
-	char name[16]; /* empty if unknown */
-};
-
 /* Where /proc does not know the thread, it stands for a process of its own. */
-struct cuse_process cuse_process_of(pid_t thread);
+pid_t cuse_process_of(pid_t thread);
 /* The same id, found much faster if it is `guess`. */
 pid_t cuse_process_id(pid_t thread, pid_t guess);

@@ -27,9 +27,6 @@ int descriptors_export(struct descriptors *descriptors, struct ioctl_object obje
 /* What a client's descriptor stands for, borrowed; IOCTL_FOREIGN if it is none of ours. */
 struct ioctl_object descriptors_identify(struct descriptors *descriptors, int fd);
 
-/* The name of a process, or an empty one. */
-void door_name_program(pid_t pid, char *name, size_t room);
-
 /* The CUSE door embeds one in each open file, and unlinks it before it lets the file go. */
 struct door_token {
 	struct kms_list link;
