@@ -1,22 +1,21 @@
 #include "cuse-drm/cuse/access.h"
 
-#include <ctype.h>
 #include <grp.h>
 #include <pwd.h>
-#include <stdlib.h>
 
 #include "cuse-drm/daemon.h"
+#include "cuse-drm/wire/text.h"
 
 #define DEFAULT_GROUP "video"
 
 /* To chown(), the highest number means no change. */
 static bool parse_id(const char *text, uint32_t *id)
 {
-	char *end;
-	const unsigned long long value = strtoull(text, &end, 10);
+	uint64_t number;
+	const bool valid = wire_read_number(text, 0, UINT32_MAX - 1, &number);
 
-	*id = (uint32_t)value;
-	return isdigit((unsigned char)text[0]) && !*end && value < UINT32_MAX;
+	*id = (uint32_t)number;
+	return valid;
 }
 
 static bool find_owner(const char *name, uid_t *owner)

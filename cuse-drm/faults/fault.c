@@ -1,10 +1,11 @@
 #include "cuse-drm/faults/fault.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+#include "cuse-drm/wire/text.h"
 
 #define MAX_OPERANDS 2
 #define MAX_DELAY_MS (60 * 60 * 1000)
@@ -43,10 +44,9 @@ static const struct {
 static int parse_number(const char *what, const char *word, uint32_t min, uint32_t max, uint32_t *number,
 			struct kms_refusal *why)
 {
-	char *end;
-	const unsigned long long value = strtoull(word, &end, 10);
+	uint64_t value;
 
-	if (!isdigit((unsigned char)word[0]) || *end || value < min || value > max)
+	if (!wire_read_number(word, min, max, &value))
 		return refuse(why, EINVAL, "%s is '%.64s', and must be a whole number from %u to %u", what,
 			      word, min, max);
 	*number = (uint32_t)value;

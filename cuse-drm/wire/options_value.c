@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cuse-drm/wire/options_table.h"
+#include "cuse-drm/wire/text.h"
 
 #define MAX_SECONDS 1000000000
 
@@ -17,18 +18,6 @@ bool options_fail(struct options_error *error, const char *format, ...)
 	return false;
 }
 
-/* Moves `*text` past at least one digit. Unlike strtoull(), it takes no sign and no space. */
-static bool take_digits(const char **text, uint64_t base, uint64_t *number)
-{
-	const char *start = *text;
-
-	for (*number = 0; **text >= '0' && (uint64_t)(**text - '0') < base; ++*text)
-		if (__builtin_mul_overflow(*number, base, number) ||
-		    __builtin_add_overflow(*number, (uint64_t)(**text - '0'), number))
-			return false;
-	return *text != start;
-}
-
 static bool take(const char **text, char letter)
 {
 	if (**text != letter)
@@ -40,9 +29,7 @@ static bool take(const char **text, char letter)
 bool option_read_number(const char *what, const char *text, uint64_t min, uint64_t max, uint64_t *number,
 			struct options_error *error)
 {
-	const char *rest = text;
-
-	if (take_digits(&rest, 10, number) && !*rest && *number >= min && *number <= max)
+	if (wire_read_number(text, min, max, number))
 		return true;
 	if (max >= INT64_MAX)
 		return options_fail(error, "%s takes a whole number from %" PRIu64 " on, not '%s'", what, min,
@@ -57,7 +44,7 @@ static bool read_seconds(const char *text, uint64_t *ms)
 	uint64_t seconds = 0;
 	bool more = false;
 
-	if ((*text != '.' && !take_digits(&text, 10, &seconds)) || seconds > MAX_SECONDS)
+	if ((*text != '.' && !wire_take_digits(&text, 10, &seconds)) || seconds > MAX_SECONDS)
 		return false;
 	*ms = seconds * 1000;
 	if (take(&text, '.'))
@@ -74,10 +61,11 @@ static bool read_region(const char *text, struct option_region *region)
 {
 	uint64_t width, height, x = 0, y = 0;
 
-	if (!take_digits(&text, 10, &width) || !take(&text, 'x') || !take_digits(&text, 10, &height))
+	if (!wire_take_digits(&text, 10, &width) || !take(&text, 'x') ||
+	    !wire_take_digits(&text, 10, &height))
 		return false;
 	if (take(&text, '+') &&
-	    !(take_digits(&text, 10, &x) && take(&text, '+') && take_digits(&text, 10, &y)))
+	    !(wire_take_digits(&text, 10, &x) && take(&text, '+') && wire_take_digits(&text, 10, &y)))
 		return false;
 	*region = (struct option_region){ (uint32_t)x, (uint32_t)y, (uint32_t)width, (uint32_t)height };
 	return !*text && width && height && (width | height | x | y) <= UINT16_MAX;
@@ -101,7 +89,7 @@ static bool read_clock(const char *text, enum option_clock *clock)
 /* A number with K, M or G, as powers of 1024. */
 static bool read_amount(const char *text, uint64_t *amount)
 {
-	if (!take_digits(&text, 10, amount))
+	if (!wire_take_digits(&text, 10, amount))
 		return false;
 
 	const int shift = take(&text, 'K') ? 10 : take(&text, 'M') ? 20 : take(&text, 'G') ? 30 : 0;
@@ -186,7 +174,7 @@ bool option_set(struct options *options, const struct option_row *row, const cha
 		       options_fail(error, "%s takes seconds above 0, such as 30 or 0.5, not '%s'", flag,
 				    text);
 	case OPTION_OCTAL:
-		if (!take_digits(&rest, 8, &number) || *rest || number > 0777)
+		if (!wire_take_digits(&rest, 8, &number) || *rest || number > 0777)
 			return options_fail(error, "%s takes permissions such as 0660, not '%s'", flag, text);
 		*(uint32_t *)field = (uint32_t)number;
 		return true;

@@ -66,3 +66,19 @@ void wire_log(const char *format, ...)
 	wire_log_list(format, arguments);
 	va_end(arguments);
 }
+
+bool wire_take_digits(const char **text, uint64_t base, uint64_t *number)
+{
+	const char *start = *text;
+
+	for (*number = 0; **text >= '0' && (uint64_t)(**text - '0') < base; ++*text)
+		if (__builtin_mul_overflow(*number, base, number) ||
+		    __builtin_add_overflow(*number, (uint64_t)(**text - '0'), number))
+			return false;
+	return *text != start;
+}
+
+bool wire_read_number(const char *text, uint64_t min, uint64_t max, uint64_t *number)
+{
+	return wire_take_digits(&text, 10, number) && !*text && *number >= min && *number <= max;
+}

@@ -1,4 +1,4 @@
-/* Text that may hold anybody's bytes, on its way to a terminal, a log or JSON. */
+/* Text that may hold anybody's bytes: on its way to a terminal, a log or JSON, or read as a number. */
 #pragma once
 
 #include <stdarg.h>
@@ -14,3 +14,9 @@ size_t wire_escape(char *to, size_t room, const void *from, size_t size);
 /* One line on stderr, after "cuse-drm: ", escaped and in one write. Both leave errno alone. */
 void wire_log(const char *format, ...) PRINTF_LIKE(1);
 void wire_log_list(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
+
+/* Moves `*text` past at least one digit of a base up to 10. Unlike strtoull(), it takes no sign and no space.
+ */
+bool wire_take_digits(const char **text, uint64_t base, uint64_t *number);
+/* Whether all of `text` is a decimal number from `min` to `max`. */
+bool wire_read_number(const char *text, uint64_t min, uint64_t max, uint64_t *number);

@@ -6,12 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cuse-drm/wire/options_table.h"
 #include "cuse-drm/wire/text.h"
 
 bool user_find(struct user *user, const char *name)
 {
-	struct options_error unused;
 	uint64_t id = 0;
 
 	*user = (struct user){ .uid = geteuid(), .gid = getegid() };
@@ -20,7 +18,7 @@ bool user_find(struct user *user, const char *name)
 
 	const struct passwd *account = getpwnam(name);
 
-	if (!account && !option_read_number("", name, 0, UINT32_MAX - 1, &id, &unused)) {
+	if (!account && !wire_read_number(name, 0, UINT32_MAX - 1, &id)) {
 		wire_log("--user: there is no user '%s'", name);
 		return false;
 	}
