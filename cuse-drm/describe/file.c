@@ -1,34 +1,12 @@
 #include "cuse-drm/describe/input.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#define FIRST_CAPACITY 4096
-
-static int read_stream(FILE *stream, uint64_t limit, uint8_t **bytes, size_t *size, struct kms_refusal *why)
-{
-	for (size_t capacity = FIRST_CAPACITY;; capacity *= 2) {
-		uint8_t *grown = realloc(*bytes, capacity);
-
-		if (!grown)
-			return refuse_no_memory(why);
-		*bytes = grown;
-		*size += fread(grown + *size, 1, capacity - *size, stream);
-		if (ferror(stream)) {
-			const int error = errno;
-
-			return refuse(why, error, "%s", strerror(error));
-		}
-		if (*size > limit)
-			return refuse(why, EFBIG,
-				      "the file is larger than the limit of %" PRIu64
-				      " bytes (--limit input-bytes)",
-				      limit);
-		if (*size < capacity)
-			return 0;
-	}
-}
+#include "cuse-drm/wire/file.h"
 
 int describe_load(const struct describe_context *context, const char *path, uint8_t **bytes, size_t *size)
 {
@@ -41,20 +19,17 @@ int describe_load(const struct describe_context *context, const char *path, uint
 	if (!context->may_open)
 		return refuse(context->why, EINVAL, "%s: no other file can be read from here", name);
 
-	FILE *stream = fopen(path, "re");
-	if (!stream) {
-		const int error = errno;
+	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	const int error = fd < 0 ? -errno : wire_read_all(fd, (size_t)min_u64(limit, SIZE_MAX), bytes, size);
 
-		return refuse(context->why, error, "%s: %s", name, strerror(error));
-	}
-
-	const int ret = read_stream(stream, limit, bytes, size, context->why);
-	fclose(stream);
-	if (ret == 0)
-		return 0;
-	free(*bytes);
-	*bytes = NULL;
-	return describe_blame(context->why, ret, "%s", name);
+	if (fd >= 0)
+		close(fd);
+	if (error == -EFBIG)
+		return refuse(context->why, EFBIG,
+			      "%s: the file is larger than the limit of %" PRIu64
+			      " bytes (--limit input-bytes)",
+			      name, limit);
+	return error ? refuse(context->why, -error, "%s: %s", name, strerror(-error)) : 0;
 }
 
 int describe_read_file(const char *path, uint8_t **bytes, size_t *size, struct kms_refusal *why)
