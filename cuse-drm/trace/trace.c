@@ -10,20 +10,16 @@
 #include "cuse-drm/trace/argument.h"
 #include "cuse-drm/trace/value.h"
 #include "cuse-drm/trace/writer.h"
+#include "cuse-drm/watch.h"
 
 #define TRACE_VERSION 1
 #define MAX_WAITING_BYTES ((size_t)32 << 20)
 #define MAX_EXPLANATION (sizeof(struct kms_refusal) + 96)
 
-struct card_watch {
-	struct kms_listener listener;
-	struct trace *trace;
-};
-
 struct trace {
 	struct daemon *daemon;
 	struct trace_writer *writer; /* NULL without --trace */
-	struct card_watch watches[DAEMON_MAX_CARDS];
+	struct watch watch;
 	uint64_t lost, lost_in_all; /* records: since the last that was written, and ever */
 	bool failed;
 };
@@ -183,12 +179,12 @@ void trace_refusal(struct trace *trace, const struct kms_file *file, const char 
 
 static void file_opened(struct kms_listener *listener, struct kms_file *file)
 {
-	record_other(container_of(listener, struct card_watch, listener)->trace, file, "open", 0, NULL);
+	record_other(container_of(watch_of(listener), struct trace, watch), file, "open", 0, NULL);
 }
 
 static void file_closing(struct kms_listener *listener, struct kms_file *file)
 {
-	record_other(container_of(listener, struct card_watch, listener)->trace, file, "close", 0, NULL);
+	record_other(container_of(watch_of(listener), struct trace, watch), file, "close", 0, NULL);
 }
 
 static bool start_recording(struct trace *trace)
@@ -207,10 +203,7 @@ static bool start_recording(struct trace *trace)
 			close(fd);
 		return false;
 	}
-	for (size_t i = 0; i < daemon->card_count; i++) {
-		trace->watches[i].trace = trace;
-		kms_device_listen(daemon->cards[i], &trace->watches[i].listener, &ops);
-	}
+	watch_start(&trace->watch, daemon, NULL, &ops);
 	return true;
 }
 
@@ -236,8 +229,7 @@ bool trace_destroy(struct trace *trace)
 
 	if (!trace)
 		return true;
-	for (size_t i = 0; i < ARRAY_SIZE(trace->watches); i++)
-		kms_list_remove(&trace->watches[i].listener.link);
+	watch_stop(&trace->watch);
 	error = trace->writer ? trace_writer_destroy(trace->writer) : 0;
 	if (error)
 		report_failure(trace, error);

@@ -2,13 +2,11 @@
 
 #include <errno.h>
 #include <poll.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "objects/util.h"
+#include "backend/threads.h"
 
 struct lines {
 	char *bytes;
@@ -85,7 +83,6 @@ static void *write_until_closed(void *data)
 struct trace_writer *trace_writer_create(int fd, size_t limit)
 {
 	struct trace_writer *writer = malloc(sizeof(*writer));
-	sigset_t all, before;
 	int error;
 
 	if (!writer)
@@ -94,11 +91,8 @@ struct trace_writer *trace_writer_create(int fd, size_t limit)
 					 .limit = limit,
 					 .lock = PTHREAD_MUTEX_INITIALIZER,
 					 .changed = PTHREAD_COND_INITIALIZER };
-	/* Signals are the loop's. With SIGPIPE and SIGXFSZ blocked, write() reports them as errors. */
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	error = pthread_create(&writer->thread, NULL, write_until_closed, writer);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	/* It takes no signal, so write() reports SIGPIPE and SIGXFSZ as errors. */
+	error = -thread_start(&writer->thread, write_until_closed, writer);
 	if (!error)
 		return writer;
 	free(writer);
