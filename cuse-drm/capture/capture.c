@@ -164,18 +164,6 @@ struct feed *capture_feed(const struct capture *capture, const struct kms_crtc *
 	return &capture_card(capture, crtc->base.device)->feeds[crtc->index];
 }
 
-struct output_label capture_label(const struct capture *capture, const struct kms_connector *connector)
-{
-	const ptrdiff_t card = capture_card(capture, connector->base.device) - capture->cards;
-	struct output_label label;
-
-	if (card == 0)
-		snprintf(label.text, sizeof(label.text), "%s", connector->name);
-	else
-		snprintf(label.text, sizeof(label.text), "card%d-%s", (int)card, connector->name);
-	return label;
-}
-
 struct kms_connector *capture_next_output(const struct kms_crtc *crtc, uint64_t *rest)
 {
 	while (*rest) {

@@ -110,7 +110,8 @@ static void frame_written(struct job *job)
 
 static struct reel *find_reel(struct frames *frames, const struct kms_connector *connector)
 {
-	const struct output_label label = capture_label(frames->capture, connector);
+	const struct output_label label =
+		output_label(frames->capture->daemon, connector->base.device, connector->name);
 
 	kms_list_for_each(struct reel, reel, &frames->reels, link)
 		if (strcmp(reel->label.text, label.text) == 0)

@@ -108,7 +108,8 @@ static void output_show(struct last_picture *last, struct output *output, const 
 
 static struct output *find_output(struct last_picture *last, const struct kms_connector *connector)
 {
-	const struct output_label label = capture_label(last->capture, connector);
+	const struct output_label label =
+		output_label(last->capture->daemon, connector->base.device, connector->name);
 
 	kms_list_for_each(struct output, output, &last->outputs, link)
 		if (strcmp(output->label.text, label.text) == 0)

@@ -24,7 +24,8 @@ static uint64_t *open_on_card(struct live *live, const struct kms_connector *con
 void live_close(struct live *live, const struct kms_connector *connector)
 {
 	*open_on_card(live, connector) &= ~(UINT64_C(1) << connector->index);
-	windows_show(live->windows, capture_label(live->capture, connector).text, NULL);
+	windows_show(live->windows,
+		     output_label(live->capture->daemon, connector->base.device, connector->name).text, NULL);
 }
 
 static void on_sample(struct viewer *viewer, const struct sample *sample)
@@ -39,7 +40,10 @@ static void on_sample(struct viewer *viewer, const struct sample *sample)
 		if (connector->removed || (*open & bit && sample->picture == sample->previous))
 			continue;
 		*open |= bit;
-		windows_show(live->windows, capture_label(live->capture, connector).text, sample->picture);
+		windows_show(
+			live->windows,
+			output_label(live->capture->daemon, connector->base.device, connector->name).text,
+			sample->picture);
 	}
 }
 

@@ -5,6 +5,7 @@
 #include "cuse-drm/capture/capture.h"
 #include "cuse-drm/capture/feed.h"
 #include "cuse-drm/capture/workers.h"
+#include "cuse-drm/label.h"
 #include "cuse-drm/options.h"
 #include "objects/connector.h"
 
@@ -35,14 +36,8 @@ struct capture_request {
 	void (*cancel)(struct capture_request *request);
 };
 
-/* A connector's name; on cards after the first it is like "card1-DP-1". */
-struct output_label {
-	char text[48];
-};
-
 struct capture_card *capture_card(const struct capture *capture, const struct kms_device *device);
 struct feed *capture_feed(const struct capture *capture, const struct kms_crtc *crtc);
-struct output_label capture_label(const struct capture *capture, const struct kms_connector *connector);
 /* Takes the next output from `rest`, which has connectors of `crtc`'s card as bits by index. NULL at the end.
  */
 struct kms_connector *capture_next_output(const struct kms_crtc *crtc, uint64_t *rest);

@@ -12,18 +12,16 @@ static bool means(const struct control_job *job, size_t card)
 	return !job->card || job->card == job->daemon->cards[card];
 }
 
-static void label_output(struct control_output *output, size_t card)
+/* By its first connector. */
+static struct output_label label_of(const struct daemon *daemon, const struct kms_crtc *crtc)
 {
-	const struct kms_crtc *crtc = output->crtc;
+	const struct kms_device *card = crtc->base.device;
 	const struct kms_connector *connector =
-		crtc->shown_on ? crtc->base.device->connectors[__builtin_ctzll(crtc->shown_on)] : NULL;
-	const size_t room = sizeof(output->label);
-	const size_t used = card ? (size_t)snprintf(output->label, room, "card%u-", (uint8_t)card) : 0;
+		crtc->shown_on ? card->connectors[__builtin_ctzll(crtc->shown_on)] : NULL;
+	char unconnected[16];
 
-	if (connector)
-		snprintf(output->label + used, room - used, "%s", connector->name);
-	else
-		snprintf(output->label + used, room - used, "crtc%u", crtc->index);
+	snprintf(unconnected, sizeof(unconnected), "crtc%u", crtc->index);
+	return output_label(daemon, card, connector ? connector->name : unconnected);
 }
 
 void control_find_lit(const struct control_job *job, struct control_lit *lit)
@@ -36,7 +34,7 @@ void control_find_lit(const struct control_job *job, struct control_lit *lit)
 			if (!watch_crtc_shows(device->crtcs[i], job->options->output))
 				continue;
 			lit->outputs[lit->count].crtc = device->crtcs[i];
-			label_output(&lit->outputs[lit->count++], card);
+			lit->outputs[lit->count++].label = label_of(job->daemon, device->crtcs[i]);
 		}
 	}
 }

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "cuse-drm/control/job.h"
+#include "cuse-drm/label.h"
 
 #define CONTROL_MAX_LIT (DAEMON_MAX_CARDS * KMS_MAX_CRTCS)
 
 struct control_lit {
 	struct control_output {
 		struct kms_crtc *crtc;
-		char label[48]; /* its first connector: "DP-1", and past the first card "card1-DP-1" */
+		struct output_label label;
 	} outputs[CONTROL_MAX_LIT];
 	size_t count;
 };

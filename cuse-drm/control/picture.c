@@ -72,7 +72,7 @@ static struct pictures *begin(struct control_job *job)
 		return NULL;
 	for (size_t i = 0; i < state->lit.count; i++) {
 		state->pictures[i].job = job;
-		state->pictures[i].name = state->lit.count > 1 ? state->lit.outputs[i].label : "";
+		state->pictures[i].name = state->lit.count > 1 ? state->lit.outputs[i].label.text : "";
 	}
 	state->pending = state->lit.count;
 	return state;
@@ -117,8 +117,8 @@ void control_expect(struct control_job *job)
 		return;
 	if (state->lit.count > 1)
 		control_job_fail(job, CONTROL_TROUBLE, "%zu outputs are lit (%s, %s%s); choose one with %s",
-				 state->lit.count, state->lit.outputs[0].label, state->lit.outputs[1].label,
-				 state->lit.count > 2 ? ", ..." : "",
+				 state->lit.count, state->lit.outputs[0].label.text,
+				 state->lit.outputs[1].label.text, state->lit.count > 2 ? ", ..." : "",
 				 options->output ? "--card" : "--output");
 	else if (golden->size)
 		await(&state->pictures[0], capture_expect(job->daemon->capture, state->lit.outputs[0].crtc,

@@ -110,7 +110,7 @@ static void explain_timeout(struct control_job *job)
 	if (!lit.count)
 		control_explain_dark(job);
 	else if (job->options->dark)
-		control_job_say(job, "%s is still lit", lit.outputs[0].label);
+		control_job_say(job, "%s is still lit", lit.outputs[0].label.text);
 	else if (wait->frames.most < wait->frames.wanted)
 		control_job_say(job, "%" PRIu64 " of %" PRIu64 " refreshes have passed%s", wait->frames.most,
 				wait->frames.wanted,
