@@ -10,11 +10,10 @@
 
 #include "cuse-drm/cuse/file.h"
 #include "cuse-drm/door/descriptors.h"
+#include "cuse-drm/wire/tree.h"
 
 #define CHANNEL_PATH "/dev/cuse"
-#define LINUX_DRM_MAJOR 226
 #define DYNAMIC_MAJOR 0
-#define FIRST_RENDER_MINOR 128
 #define MINORS_OF_A_KIND 64
 
 static int open_channel(void)
@@ -122,7 +121,7 @@ static bool is_taken(const char *name)
 static int register_first_free(struct cuse_node *node)
 {
 	const bool is_card = node->kind == KMS_NODE_CARD;
-	const unsigned int first = is_card ? 0 : FIRST_RENDER_MINOR;
+	const unsigned int first = is_card ? 0 : TREE_FIRST_RENDER_MINOR;
 	/* drm.ko claims the whole major, and the kernel logs an error if we ask for a part. */
 	const bool drm_is_loaded = exists("/sys/class/", "drm");
 	char *name = node->identity.name;
@@ -134,7 +133,7 @@ static int register_first_free(struct cuse_node *node)
 		if (is_taken(name))
 			continue;
 		if (!drm_is_loaded)
-			channel = register_as(node, LINUX_DRM_MAJOR, minor);
+			channel = register_as(node, TREE_DRM_MAJOR, minor);
 		if (channel == -EBUSY)
 			channel = register_as(node, DYNAMIC_MAJOR, minor);
 	}
