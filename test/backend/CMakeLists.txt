@@ -2,12 +2,7 @@ pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
 
 add_library(test-scenes STATIC scene.c scene_formats.c reference.c)
 target_link_libraries(test-scenes PUBLIC backend PkgConfig::CMOCKA PkgConfig::PNG)
-foreach(name compose png)
-	add_executable(test-backend-${name} ${name}.c)
-	target_link_libraries(test-backend-${name} PRIVATE test-scenes)
-	add_test(NAME backend.${name} COMMAND test-backend-${name})
-	set_tests_properties(backend.${name} PROPERTIES LABELS sanitize TIMEOUT 300)
-endforeach()
+add_unit_tests(backend compose png LIBRARIES test-scenes)
 
 add_executable(painter painter.c)
 target_link_libraries(painter PRIVATE PkgConfig::DRM)

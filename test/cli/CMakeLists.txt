@@ -1,10 +1,4 @@
-foreach(name options request text)
-	add_executable(test-cli-${name} ${name}.c)
-	target_link_libraries(test-cli-${name} PRIVATE daemon PkgConfig::CMOCKA)
-	add_test(NAME cli.${name} COMMAND test-cli-${name})
-	set_tests_properties(cli.${name} PROPERTIES LABELS sanitize)
-endforeach()
-target_compile_definitions(test-cli-options PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_unit_tests(cli options request text LIBRARIES daemon)
 
 # Programs for `run` to start.
 add_executable(cli-static nothing.c)

@@ -4,9 +4,8 @@ if(VIEWER_FOUND)
 	target_link_libraries(viewer PRIVATE PkgConfig::VIEWER)
 endif()
 
-file(GLOB harness CONFIGURE_DEPENDS ../conformance/harness/*.c)
-add_executable(cards-client cards.c ${harness})
-target_link_libraries(cards-client PRIVATE Threads::Threads)
+add_executable(cards-client cards.c)
+target_link_libraries(cards-client PRIVATE harness)
 
 add_shell_cases(compositors cards.sh LABELS sanitize)
 add_shell_cases(compositors programs.sh)

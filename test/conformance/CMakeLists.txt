@@ -15,9 +15,13 @@ if(TARGET preload32)
 	set_target_properties(conformance32 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endif()
 
+# For the other suites' clients too.
 file(GLOB harness CONFIGURE_DEPENDS harness/*.c)
-add_executable(support-probe support/probe.c ${harness})
-target_link_libraries(support-probe PRIVATE Threads::Threads)
+add_library(harness OBJECT ${harness})
+target_link_libraries(harness PUBLIC Threads::Threads)
+
+add_executable(support-probe support/probe.c)
+target_link_libraries(support-probe PRIVATE harness)
 
 function(add_conformance_test name script)
 	add_test(NAME conformance.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})

@@ -1,9 +1,4 @@
-foreach(name message request)
-	add_executable(test-door-${name} ${name}.c)
-	target_link_libraries(test-door-${name} PRIVATE daemon PkgConfig::CMOCKA)
-	add_test(NAME door.${name} COMMAND test-door-${name})
-	set_tests_properties(door.${name} PROPERTIES LABELS sanitize)
-endforeach()
+add_unit_tests(door message request LIBRARIES daemon)
 
 # A client of the device, in the conformance suite's harness.
 file(GLOB sources CONFIGURE_DEPENDS client/*.c ../conformance/harness/*.c)

@@ -19,3 +19,27 @@ function(add_shell_cases prefix script)
 		endif()
 	endforeach()
 endfunction()
+
+# add_unit_tests(PREFIX NAME... LIBRARIES LIBRARY...)
+#
+# Makes each NAME.c the cmocka program test-PREFIX-NAME, and the test PREFIX.NAME. SOURCE_DIR is the checkout.
+function(add_unit_tests prefix)
+	cmake_parse_arguments(PARSE_ARGV 1 option "" "" LIBRARIES)
+	foreach(name ${option_UNPARSED_ARGUMENTS})
+		set(program test-${prefix}-${name})
+		add_executable(${program} ${name}.c)
+		target_link_libraries(${program} PRIVATE ${option_LIBRARIES} PkgConfig::CMOCKA)
+		target_compile_definitions(${program} PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+		add_test(NAME ${prefix}.${name} COMMAND ${program})
+		set_tests_properties(${prefix}.${name} PROPERTIES LABELS sanitize TIMEOUT 300)
+	endforeach()
+endfunction()
+
+# add_device_client(PROGRAM [LIBRARY...])
+#
+# Makes client/*.c a client of the device, in the conformance suite's harness.
+function(add_device_client program)
+	file(GLOB sources CONFIGURE_DEPENDS client/*.c)
+	add_executable(${program} ${sources})
+	target_link_libraries(${program} PRIVATE harness ${ARGN})
+endfunction()
