@@ -18,9 +18,19 @@ test_cuse() {
 	assert_same_picture cube.png socket.png 1
 }
 
+# VM_WHOLE_32=1 gives the 32-bit program every test.
 test_conformance() {
-	require_vm
-	"$vm/boot" "$vm/conformance.sh"
+	local patterns=() socket64
+	require_vm "$build_dir/test/conformance/conformance32"
+	[ "${VM_WHOLE_32:-}" != 1 ] || patterns=('*')
+	"$source_dir/test/conformance/run.sh" >socket64.tap &
+	socket64=$!
+	"$vm/boot" --output . "$vm/conformance.sh" "${patterns[@]}"
+
+	wait "$socket64" || fail "the socket door fails on the host: $(grep -Ev '^ok [^#]*$' socket64.tap)"
+	echo "socket64.tap: $(tail -n 1 socket64.tap)"
+	# What needs root has passed in the VM, but an ordinary user has nothing to compare it with.
+	diff -u <(sed '$d; s/ # SKIP .*root.*//' socket64.tap) <(sed '$d' cuse64.tap)
 }
 
 test_init_refuses_to_run_here() {
