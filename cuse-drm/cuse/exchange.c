@@ -14,6 +14,14 @@ struct cuse_call {
 	struct ioctl_span writable; /* what this round's answer can overwrite: the argument, or nothing */
 };
 
+/* NULL unless it is a call of the card's. */
+static const struct ioctl_layout *layout_of(const struct cuse_round *round)
+{
+	const struct ioctl_layout *layout = ioctl_layout_find(round->key.request, round->compat);
+
+	return layout && layout->target == IOCTL_CARD ? layout : NULL;
+}
+
 static void answer_plainly(const struct cuse_exchange *exchange, const struct cuse_round *round, int result)
 {
 	exchange->ops->answer(round->handle, result, NULL, 0);
@@ -140,15 +148,17 @@ static struct cuse_call *create_call(struct cuse_exchange *exchange, const struc
 {
 	struct cuse_call *call = malloc(sizeof(*call));
 
-	if (call)
-		*call = (struct cuse_call){ .tap = { .before = tap_before, .after = tap_after },
-					    .exchange = exchange,
-					    .round = *round,
-					    .writable = writable };
+	if (!call)
+		return NULL;
+	*call = (struct cuse_call){ .exchange = exchange, .round = *round, .writable = writable };
+	if (exchange->tap)
+		call->tap = *exchange->tap;
+	call->tap.before = tap_before;
+	call->tap.after = tap_after;
 	return call;
 }
 
-static enum ioctl_progress run_once(struct cuse_call *call, const struct ioctl_region *regions, size_t count)
+static void prepare(struct cuse_call *call, const struct ioctl_region *regions, size_t count)
 {
 	struct cuse_exchange *exchange = call->exchange;
 	const struct cuse_round *round = &call->round;
@@ -167,7 +177,6 @@ static enum ioctl_progress run_once(struct cuse_call *call, const struct ioctl_r
 		.tap = &call->tap,
 		.finished = finished,
 	};
-	return ioctl_call_run(&call->ioctl);
 }
 
 static void fetch_more(struct cuse_call *call, const struct cuse_fetch *fetch)
@@ -190,12 +199,20 @@ static void fetch_more(struct cuse_call *call, const struct cuse_fetch *fetch)
 /* True if the call is parked. Otherwise the round has had its reply. */
 static bool run(struct cuse_call *call, struct cuse_fetch *fetch)
 {
+	const struct ioctl_layout *layout = layout_of(&call->round);
 	struct ioctl_region regions[CUSE_MAX_FETCHES];
 
 	for (;; ioctl_call_finish(&call->ioctl)) {
 		cuse_fetch_regions(fetch, call->round.bytes, regions);
+		prepare(call, regions, fetch->count);
+		if (layout)
+			cuse_fetch_add_harmless(fetch, layout, &call->ioctl);
+		if (fetch->size > call->round.key.in_size) {
+			fetch_more(call, fetch);
+			return false;
+		}
 
-		const enum ioctl_progress progress = run_once(call, regions, fetch->count);
+		const enum ioctl_progress progress = ioctl_call_run(&call->ioctl);
 
 		if (progress == IOCTL_PARKED)
 			return true;
@@ -231,10 +248,10 @@ static struct cuse_call *start_call(struct cuse_exchange *exchange, const struct
 /* Starts `fetch` with the argument, and returns the part of it that is copied back. */
 static struct ioctl_span plan_argument(const struct cuse_round *round, struct cuse_fetch *fetch)
 {
-	const struct ioctl_layout *layout = ioctl_layout_find(round->key.request, round->compat);
+	const struct ioctl_layout *layout = layout_of(round);
 	struct ioctl_sizes sizes = { 0 };
 
-	if (layout && layout->target == IOCTL_CARD)
+	if (layout)
 		sizes = ioctl_layout_sizes(layout, round->key.request, round->compat);
 
 	const struct ioctl_span out = { round->key.address, sizes.out };

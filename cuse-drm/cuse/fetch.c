@@ -58,11 +58,12 @@ static const uint8_t *bytes_of(const struct ioctl_call *call, struct ioctl_span 
 }
 
 /* The arrays that the call reads, as far as their sizes are known by now. Returns how many. */
-static size_t known_arrays(const struct ioctl_call *call, struct ioctl_span spans[IOCTL_MAX_ARRAYS])
+static size_t known_arrays(const struct ioctl_layout *layout, const struct ioctl_call *call,
+			   struct ioctl_span spans[IOCTL_MAX_ARRAYS])
 {
-	const size_t size = ioctl_layout_sizes(call->layout, call->request, call->compat).in;
+	const size_t size = ioctl_layout_sizes(layout, call->request, call->compat).in;
 	const uint8_t *argument = bytes_of(call, (struct ioctl_span){ call->address, size });
-	const struct ioctl_array *arrays = call->layout->arrays;
+	const struct ioctl_array *arrays = layout->arrays;
 	size_t count = 0;
 
 	for (size_t i = 0; argument && i < IOCTL_MAX_ARRAYS && arrays[i].element_size; i++) {
@@ -103,18 +104,27 @@ static bool is_harmless(const struct cuse_fetch *fetch, struct ioctl_span array)
 	return false;
 }
 
+void cuse_fetch_add_harmless(struct cuse_fetch *fetch, const struct ioctl_layout *layout,
+			     const struct ioctl_call *call)
+{
+	struct ioctl_span arrays[IOCTL_MAX_ARRAYS];
+	const size_t count = known_arrays(layout, call, arrays);
+
+	for (size_t i = 0; i < count; i++)
+		if (is_harmless(fetch, arrays[i]))
+			cuse_fetch_add(fetch, arrays[i], call->compat);
+}
+
 /* Saves rounds: a handler reads an element at a time. An array that does not fit is left out. */
 static void add_arrays(struct cuse_fetch *fetch, const struct ioctl_call *call)
 {
 	struct ioctl_span arrays[IOCTL_MAX_ARRAYS];
-	const size_t count = known_arrays(call, arrays);
+	const size_t count = known_arrays(call->layout, call, arrays);
 
 	for (size_t i = 0; i < count; i++)
 		if (is_needed(call, arrays[i]))
 			cuse_fetch_add(fetch, arrays[i], call->compat);
-	for (size_t i = 0; i < count; i++)
-		if (is_harmless(fetch, arrays[i]))
-			cuse_fetch_add(fetch, arrays[i], call->compat);
+	cuse_fetch_add_harmless(fetch, call->layout, call);
 }
 
 bool cuse_fetch_add_needs(struct cuse_fetch *fetch, const struct ioctl_call *call)

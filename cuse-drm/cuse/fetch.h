@@ -1,7 +1,7 @@
 /*
  * Which of the caller's memory a retry asks the kernel for. If any of it is unreadable, the kernel fails the
- * call with EFAULT and never tells us. So arrays are fetched only once the handler wants them, which keeps
- * EFAULT behind the refusals that come first in Linux.
+ * call with EFAULT and never tells us. So an array on a new page is fetched only once the handler wants it,
+ * which keeps EFAULT behind the refusals that come first in Linux.
  */
 #pragma once
 
@@ -27,6 +27,9 @@ bool cuse_is_reachable(struct ioctl_span span, bool compat);
 
 /* False, with nothing added, where one CUSE call cannot carry that much. */
 bool cuse_fetch_add(struct cuse_fetch *fetch, struct ioctl_span span, bool compat);
+/* Adds the arrays of `call` that lie on pages which are fetched anyway. It need not have run. */
+void cuse_fetch_add_harmless(struct cuse_fetch *fetch, const struct ioctl_layout *layout,
+			     const struct ioctl_call *call);
 /* Adds what `call` needs, and any other of its arrays that cannot add a fault. The same result. */
 bool cuse_fetch_add_needs(struct cuse_fetch *fetch, const struct ioctl_call *call);
 

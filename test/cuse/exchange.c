@@ -1,4 +1,5 @@
 /* The retries of CUSE, one scenario at a time. */
+#include <stdio.h>
 #include <string.h>
 
 #include "cuse-drm/wire/cuse.h"
@@ -36,6 +37,39 @@ static void a_commit_takes_four_rounds_and_counts_once(void **state)
 	assert_int_equal(kernel_run(&rig->file, &call), -ENOENT); /* there is no property 0 */
 	assert_int_equal(call.rounds, 4);
 	assert_int_equal(rig->calls_seen, 1);
+	assert_int_equal(rig->handler_starts, 1);
+}
+
+static void arrays_on_another_page_cost_one_more_start(void **state)
+{
+	struct rig *rig = *state;
+	const uint64_t page = 0x1000;
+	struct kernel_call call =
+		CALL(&rig->process, MODE_ATOMIC, drm_mode_atomic, DRM_MODE_ATOMIC_TEST_ONLY, 1,
+		     ARRAY(0) + page, ARRAY(1) + page, ARRAY(2) + page, ARRAY(3) + page, 0, 0);
+
+	*AT(&rig->process, uint32_t, ARRAY(0) + page) =
+		((const struct kms_object *)rig->device->crtcs[0])->id;
+	*AT(&rig->process, uint32_t, ARRAY(1) + page) = 1;
+	assert_int_equal(kernel_run(&rig->file, &call), -ENOENT);
+	assert_int_equal(call.rounds, 4);
+	assert_int_equal(rig->handler_starts, 2);
+}
+
+static void name_it_xorg(pid_t pid, char *name, size_t size)
+{
+	(void)pid;
+	snprintf(name, size, "Xorg");
+}
+
+static void a_handler_learns_the_callers_name(void **state)
+{
+	struct rig *rig = *state;
+	struct kernel_call call =
+		CALL(&rig->process, SET_CLIENT_CAP, drm_set_client_cap, DRM_CLIENT_CAP_ATOMIC, 1);
+
+	rig->tap.program_of = name_it_xorg;
+	assert_int_equal(kernel_run(&rig->file, &call), -EOPNOTSUPP);
 }
 
 static void a_refusal_comes_before_a_bad_array(void **state)
@@ -170,6 +204,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		SCENARIO(a_flat_call_takes_two_rounds),
 		SCENARIO(a_commit_takes_four_rounds_and_counts_once),
+		SCENARIO(arrays_on_another_page_cost_one_more_start),
+		SCENARIO(a_handler_learns_the_callers_name),
 		SCENARIO(a_refusal_comes_before_a_bad_array),
 		SCENARIO(a_bad_id_comes_before_a_bad_array),
 		SCENARIO(the_argument_comes_back_despite_a_bad_array),

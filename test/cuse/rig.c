@@ -14,6 +14,13 @@ static void wake_at(struct kms_clock *clock, uint64_t deadline)
 	(void)deadline;
 }
 
+static int count_start(struct ioctl_tap *tap, struct ioctl_call *call)
+{
+	(void)call;
+	container_of(tap, struct rig, tap)->handler_starts++;
+	return 0;
+}
+
 static void count_call(struct ioctl_tap *tap, const struct ioctl_call *call)
 {
 	(void)call;
@@ -38,7 +45,7 @@ struct rig *rig_create(void)
 				       &rig->opened, NULL),
 			 0);
 	rig->opened->caps.atomic = rig->opened->caps.universal_planes = true;
-	rig->tap.after = count_call;
+	rig->tap = (struct ioctl_tap){ .before = count_start, .after = count_call };
 	kernel_file_init(&rig->file, rig->opened, &rig->clock, &rig->tap);
 	return rig;
 }

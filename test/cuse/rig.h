@@ -18,6 +18,7 @@ struct rig {
 	struct kernel_file file;
 	struct process process;
 	struct ioctl_tap tap;
+	unsigned handler_starts;
 	unsigned calls_seen; /* by the tap's `after` */
 };
 
