@@ -15,9 +15,4 @@ test_protocols() {
 	cuse-drm run -- "$client" protocol
 }
 
-test_lingering_sockets() {
-	require_program "$client"
-	cuse-drm run -- "$client" lingering
-}
-
 run_case "$@"

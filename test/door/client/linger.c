@@ -2,6 +2,7 @@
 #include <linux/netlink.h>
 #include <netinet/in.h>
 #include <signal.h>
+#include <sys/un.h>
 
 #include "door.h"
 
@@ -77,4 +78,25 @@ TEST(on_the_control_socket)
 {
 	send_on(open_control(), NULL);
 	send_on(open_control(), "no request\n");
+}
+
+TEST(on_the_seat)
+{
+	const struct sockaddr_un address = { AF_UNIX, "/run/seatd.sock" };
+	const int seatd = socket(AF_UNIX, SOCK_STREAM, 0);
+	const char *launcher = getenv("WESTON_LAUNCHER_SOCK");
+
+	REQUIRE(getenv("CUSE_DRM_DIR") && launcher);
+	REQUIRE(OK(SYS(connect(seatd, (const struct sockaddr *)&address, sizeof(address)))));
+	send_on(seatd, NULL);
+	send_on(launcher ? atoi(launcher) : -1, "");
+}
+
+TEST(on_an_attribute)
+{
+	const char *path = "/sys/class/drm/card0-HDMI-A-1/status";
+
+	REQUIRE(getenv("CUSE_DRM_DIR"));
+	send_on(open(path, O_WRONLY), NULL);
+	send_on(open(path, O_WRONLY), "");
 }
