@@ -73,6 +73,12 @@ static int read_picture(struct reader *reader, png_structp png, png_infop info)
 	return 0;
 }
 
+/* Alpha itself, which comes last in a pixel, becomes `max`. */
+static uint32_t on_black(size_t index, uint32_t sample, uint32_t alpha, uint32_t max)
+{
+	return index % 4 == PICTURE_ALPHA ? max : (sample * alpha + max / 2) / max;
+}
+
 static void lay_on_black(struct picture *picture)
 {
 	const size_t samples = (size_t)picture->width * picture->height * 4;
@@ -80,16 +86,10 @@ static void lay_on_black(struct picture *picture)
 	uint16_t *wide = picture_at(picture, 0, 0);
 
 	for (size_t i = 0; i < samples; i++) {
-		const size_t alpha = i | PICTURE_ALPHA;
-
 		if (picture->depth == 8)
-			narrow[i] = i == alpha
-					    ? UINT8_MAX
-					    : (uint8_t)((narrow[i] * narrow[alpha] + INT8_MAX) / UINT8_MAX);
+			narrow[i] = (uint8_t)on_black(i, narrow[i], narrow[i | PICTURE_ALPHA], UINT8_MAX);
 		else
-			wide[i] = i == alpha ? UINT16_MAX
-					     : (uint16_t)(((uint32_t)wide[i] * wide[alpha] + INT16_MAX) /
-							  UINT16_MAX);
+			wide[i] = (uint16_t)on_black(i, wide[i], wide[i | PICTURE_ALPHA], UINT16_MAX);
 	}
 }
 
