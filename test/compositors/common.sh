@@ -17,12 +17,6 @@ user=()
 control=$scratch/control
 trap '[ $? = 0 ] || tail -n 25 -- "$scratch"/*.log >&2 2>/dev/null || true; clean_up' EXIT
 
-# Sets $viewer, an SDL2 program that shows a PNG.
-require_viewer() {
-	require_program "$build_dir/test/compositors/viewer"
-	viewer=$(stage "$build_dir/test/compositors/viewer")
-}
-
 # start CMD...: runs CMD in the background, as $user, on $device.
 start() {
 	require_program "$1"
@@ -32,12 +26,12 @@ start() {
 	eventually test -S "$control"
 }
 
-# stop [STATUS]: the program has lasted until now, and ends on SIGTERM with STATUS, or 0.
+# stop STATUS: the program has lasted until now, and ends on SIGTERM with STATUS.
 stop() {
 	local status=0
 	kill "$program"
 	wait "$program" || status=$?
-	assert_equal $status "${1:-0}" "the program's status"
+	assert_equal $status "$1" "the program's status"
 }
 
 # start_client CMD...: runs CMD in the background, beside the program. Its pid is left in $client.

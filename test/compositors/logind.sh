@@ -24,7 +24,7 @@ test_mutter() {
 	require_program mutter
 	start "$with_logind" mutter --wayland --no-x11
 	check_the_desktop
-	stop
+	stop 0
 }
 
 # Debian gives kwin_wayland a file capability, which keeps preload libraries out. A copy has none.

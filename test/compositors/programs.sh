@@ -5,6 +5,12 @@
 
 device=(--output HDMI-A-1:320x240)
 
+# Sets $viewer, an SDL2 program that shows a PNG.
+require_viewer() {
+	require_program "$build_dir/test/compositors/viewer"
+	viewer=$(stage "$build_dir/test/compositors/viewer")
+}
+
 test_cage() {
 	require_viewer
 	require_program Xwayland
@@ -25,7 +31,7 @@ test_xorg() {
 	start_client env DISPLAY=":$(grep -Ex '[0-9]+' program.log)" "$viewer" card.png
 	eventually shows HDMI-A-1 card.png --region 320x240+0+0
 	assert_contains xorg.log 'modeset\(0\): Output HDMI-1 connected'
-	stop
+	stop 0
 }
 
 # A line of spaces on red, then a line of text.
@@ -39,7 +45,7 @@ test_kmscon() {
 	start kmscon --font-engine unifont --login -- /bin/sh -c \
 		'printf "\033[48;2;200;30;40m%10s\033[m\n\033[38;2;30;200;40mHello, world" ""; exec cat'
 	eventually shows_the_terminal
-	stop
+	stop 0
 }
 
 test_mpv() {
@@ -61,7 +67,7 @@ test_sdl2() {
 	start "$viewer" card.png
 	eventually shows HDMI-A-1 card.png
 	assert_contains program.log '^driver: KMSDRM$'
-	stop
+	stop 0
 }
 
 run_case "$@"

@@ -15,31 +15,31 @@ start_sway() {
 test_sway() {
 	start_sway
 	check_a_window
-	stop
+	stop 0
 }
 
 test_sway_gl() {
 	start_sway env WLR_RENDERER=gles2
 	check_a_window
-	stop
+	stop 0
 }
 
 test_sway_plug_cycles() {
 	start_sway
 	check_plug_cycles
-	stop
+	stop 0
 }
 
 test_sway_dock() {
 	start_sway
 	check_a_dock
-	stop
+	stop 0
 }
 
 test_sway_seat() {
 	start_sway
 	check_the_seat
-	stop
+	stop 0
 }
 
 test_sway_fast_clock() {
@@ -47,21 +47,21 @@ test_sway_fast_clock() {
 	start_sway
 	check_a_window
 	cycle 1
-	stop
+	stop 0
 }
 
 test_sway_manual_clock() {
 	device+=(--clock manual)
 	start_sway
 	check_the_manual_clock
-	stop
+	stop 0
 }
 
 test_sway_render_node() {
 	device+=(--render-node)
 	start_sway
 	check_a_window
-	stop
+	stop 0
 }
 
 test_sway_second_card() {
@@ -69,7 +69,7 @@ test_sway_second_card() {
 	start_sway env WLR_DRM_DEVICES=/dev/dri/card1
 	eventually shows HDMI-A-1 background.png --card 1
 	cuse-drm wait --dark --card 0
-	stop
+	stop 0
 }
 
 run_case "$@"

@@ -28,7 +28,7 @@ can_unplug() {
 test_weston_pixman() {
 	start_weston --use-pixman
 	check_a_window
-	stop
+	stop 0
 }
 
 test_weston_gl() {
@@ -36,25 +36,25 @@ test_weston_gl() {
 	check_a_window
 	cycle 1
 	assert_contains program.log 'GL renderer: llvmpipe'
-	stop
+	stop 0
 }
 
 test_weston_plug_cycles() {
 	start_weston --use-pixman
 	check_plug_cycles
-	stop
+	stop 0
 }
 
 test_weston_dock() {
 	start_weston --use-pixman
 	check_a_dock
-	stop
+	stop 0
 }
 
 test_weston_seat() {
 	start_weston --use-pixman
 	check_the_seat
-	stop
+	stop 0
 }
 
 test_weston_fast_clock() {
@@ -62,21 +62,21 @@ test_weston_fast_clock() {
 	start_weston --use-pixman
 	check_a_window
 	cycle 1
-	stop
+	stop 0
 }
 
 test_weston_manual_clock() {
 	device+=(--clock manual)
 	start_weston --use-pixman
 	check_the_manual_clock
-	stop
+	stop 0
 }
 
 test_weston_render_node() {
 	device+=(--render-node)
 	start_weston
 	check_a_window
-	stop
+	stop 0
 }
 
 run_case "$@"
