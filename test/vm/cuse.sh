@@ -32,6 +32,8 @@ test_only_root_and_video_may_open_the_node() {
 	assert_contains stderr 'Permission denied'
 	assert_status 125 as_user cuse-drm exec -- true
 	as_member video cuse-drm exec -- "$(stage "$client")" doors.a_large_blob_takes_the_side_channel
+	assert_status 1 as_member video cuse-drm exec -- cuse-drm screenshot stolen.png
+	assert_contains stderr "only the daemon's owner and root may control"
 	stop
 	[ ! -e $card ] || fail "the node is still there"
 }
