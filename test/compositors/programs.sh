@@ -55,7 +55,10 @@ test_mpv() {
 }
 
 test_kmssink() {
-	require_program gst-launch-1.0
+	# With a new home folder, GStreamer would first load every plugin of the machine.
+	mkdir plugins
+	ln -s /usr/lib/*/gstreamer-1.0/libgst{coreelements,png,videoconvertscale,imagefreeze,kms}.so plugins
+	export GST_PLUGIN_SYSTEM_PATH=$scratch/plugins
 	start gst-launch-1.0 filesrc location=card.png ! pngdec ! videoconvert ! video/x-raw,format=BGRx ! \
 		imagefreeze ! kmssink driver-name=cuse-drm force-modesetting=true
 	eventually shows HDMI-A-1 card.png
