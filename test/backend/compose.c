@@ -6,7 +6,7 @@
 
 #include "backend/writeback.h"
 #include "test/backend/reference.h"
-#include "test/backend/unit.h"
+#include "test/support/unit.h"
 
 static struct picture *composed(const struct scene *scene, uint32_t depth)
 {

@@ -6,7 +6,7 @@
 #include "backend/compare.h"
 #include "backend/compose.h"
 #include "test/backend/scene.h"
-#include "test/backend/unit.h"
+#include "test/support/unit.h"
 
 #define SIDE 9
 

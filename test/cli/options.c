@@ -1,6 +1,6 @@
 #include "cuse-drm/wire/options.h"
 
-#include "test/cli/unit.h"
+#include "test/support/unit.h"
 
 static struct options options;
 static struct options_error error;

@@ -1,6 +1,6 @@
 #include "cuse-drm/control/request.h"
 
-#include "test/cli/unit.h"
+#include "test/support/unit.h"
 
 static struct control_request request;
 static struct kms_refusal why;

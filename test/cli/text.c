@@ -1,7 +1,7 @@
 #include "cuse-drm/wire/text.h"
 
 #include "cuse-drm/wire/file.h"
-#include "test/cli/unit.h"
+#include "test/support/unit.h"
 
 static void assert_escaped(const char *text, size_t room, const char *wanted)
 {

@@ -1,15 +1,9 @@
 /* A card with one monitor, a clock that stands still, and a master's file behind an exchange. */
 #pragma once
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-/* cmocka needs those first. */
-#include <cmocka.h>
-
 #include "objects/device.h"
 #include "test/cuse/kernel.h"
+#include "test/support/unit.h"
 
 struct rig {
 	struct kms_clock clock;

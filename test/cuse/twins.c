@@ -13,27 +13,22 @@
 #define USED_BYTES 0x2000 /* so few that arrays often overlap each other and the argument */
 #define COMPARED_BYTES 0x8000
 
-static uint32_t below(unsigned *seed, uint32_t limit)
-{
-	return (uint32_t)rand_r(seed) % limit;
-}
-
 static uint64_t random_value(unsigned *seed, const struct ioctl_member *member)
 {
 	switch (member->meaning) {
 	case IOCTL_IS_POINTER:
-		return below(seed, 16) ? MEMORY_START + below(seed, USED_BYTES / 4) * 4 : 0;
+		return random_below(seed, 16) ? MEMORY_START + random_below(seed, USED_BYTES / 4) * 4 : 0;
 	case IOCTL_IS_PADDING:
 	case IOCTL_IS_OBJECT_TYPE:
 		return 0;
 	case IOCTL_IS_FLAGS:
-		return below(seed, 2) ? 0 : (uint32_t)rand_r(seed) & member->known_bits;
+		return random_below(seed, 2) ? 0 : (uint32_t)rand_r(seed) & member->known_bits;
 	case IOCTL_IS_COUNT:
 	case IOCTL_IS_HANDLE:
 	case IOCTL_IS_SYNCOBJ:
-		return below(seed, 6);
+		return random_below(seed, 6);
 	default:
-		return below(seed, 64);
+		return random_below(seed, 64);
 	}
 }
 
@@ -41,10 +36,10 @@ static uint64_t random_value(unsigned *seed, const struct ioctl_member *member)
 static void fill_memory(unsigned *seed, struct process *process, const struct kernel_call *call)
 {
 	const struct ioctl_structure structure = ioctl_structure_of(ioctl_layout_find(call->request, false));
-	const uint32_t limit = below(seed, 2) ? 4 : 48;
+	const uint32_t limit = random_below(seed, 2) ? 4 : 48;
 
 	for (size_t at = 0; at < USED_BYTES; at += 4)
-		memcpy(process->memory + at, &(uint32_t){ below(seed, limit) }, 4);
+		memcpy(process->memory + at, &(uint32_t){ random_below(seed, limit) }, 4);
 	for (const struct ioctl_member *member = structure.members;
 	     member < structure.members + structure.member_count; member++)
 		if (member->size <= sizeof(uint64_t))
@@ -91,11 +86,11 @@ static int call_directly(struct rig *rig, const struct kernel_call *model)
 static const struct ioctl_layout *random_layout(unsigned *seed)
 {
 	for (;;) {
-		const struct ioctl_layout *layout = ioctl_layout_at(below(seed, 256));
+		const struct ioctl_layout *layout = ioctl_layout_at(random_below(seed, 256));
 
 		/* Mostly those with arrays; and the file stays master. */
 		if (layout && layout->request != DRM_IOCTL_DROP_MASTER &&
-		    (layout->arrays[0].element_size || below(seed, 4) == 0))
+		    (layout->arrays[0].element_size || random_below(seed, 4) == 0))
 			return layout;
 	}
 }
@@ -105,9 +100,9 @@ static bool compare_one_call(unsigned *seed, struct rig *cuse, struct rig *direc
 {
 	const struct ioctl_layout *layout = random_layout(seed);
 	struct kernel_call call = { .process = &cuse->process,
-				    .thread = (pid_t)below(seed, 3),
+				    .thread = (pid_t)random_below(seed, 3),
 				    .request = layout->request,
-				    .address = MEMORY_START + below(seed, USED_BYTES / 16) * 8 };
+				    .address = MEMORY_START + random_below(seed, USED_BYTES / 16) * 8 };
 
 	fill_memory(seed, &cuse->process, &call);
 	memcpy(direct->process.memory, cuse->process.memory, COMPARED_BYTES);

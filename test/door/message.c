@@ -1,15 +1,11 @@
 /* Messages arrive as they were sent, whatever their size. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
 
-#include <cmocka.h>
 #include <errno.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "cuse-drm/wire/message.h"
+
+#include "test/support/unit.h"
 
 static int ends[2];
 static struct wire_message sent, received;

@@ -1,22 +1,17 @@
 /* door-orphan PID SIGNAL: ends the daemon with that process id in mid-call, and expects ENODEV from then on.
  */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
 
-#include <cmocka.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "objects/uapi.h"
+#include "test/support/unit.h"
 
 static pid_t daemon_pid;
 static int signal_number, fd;

@@ -1,14 +1,8 @@
 /* The decoder of clients' messages takes what is well formed, and never points outside a message. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "cuse-drm/door/request.h"
+
+#include "test/support/unit.h"
 
 static const struct sample {
 	struct wire_header header;

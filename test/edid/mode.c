@@ -1,12 +1,8 @@
 /* Mode arithmetic. The expected timings are those that Linux 6.12 lists. */
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdlib.h>
 
 #include "objects/mode_timing.h"
-
-#include <cmocka.h>
+#include "test/support/unit.h"
 
 static struct drm_mode_modeinfo vic(uint32_t code)
 {

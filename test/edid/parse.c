@@ -1,12 +1,7 @@
 /* The EDID parser, on generated EDIDs that are then changed or damaged. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "objects/edid/reader.h"
-
-#include <cmocka.h>
+#include "test/support/unit.h"
 
 struct sample {
 	uint8_t bytes[EDID_MAX_BLOCKS * KMS_EDID_BLOCK];

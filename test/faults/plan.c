@@ -1,13 +1,8 @@
 /* What --chaos may do, over many seeds. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <string.h>
 
-#include <cmocka.h>
-
-#include "cuse-drm/faults/fault.h"
 #include "cuse-drm/faults/plan.h"
+#include "cuse-drm/faults/fault.h"
+#include "test/support/unit.h"
 
 #define SEEDS 100
 #define ACTS 500

@@ -1,12 +1,7 @@
 /* The words of a fault. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <string.h>
-
-#include <cmocka.h>
 
 #include "cuse-drm/faults/fault.h"
+#include "test/support/unit.h"
 
 static void every_spelling_has_one_form(void **state)
 {

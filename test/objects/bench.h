@@ -1,16 +1,10 @@
 /* A card with two monitors and a master, on a clock that moves only when a test says so. */
 #pragma once
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-/* cmocka needs those first. */
-#include <cmocka.h>
-
 #include "objects/event.h"
 #include "objects/legacy.h"
 #include "objects/property.h"
+#include "test/support/unit.h"
 
 #define TEST(name) static void name(__attribute__((unused)) void **state)
 

@@ -1,12 +1,7 @@
 /* Descriptions, from their bytes to a card or to a message. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "cuse-drm/describe/describe.h"
-
-#include <cmocka.h>
+#include "test/support/unit.h"
 
 /* json-c takes single quotes too, which keeps these readable. */
 #define DESCRIPTION(members) "{ 'version': 1, " members " }"

@@ -1,18 +1,14 @@
 /* The tracer's tables and its writer. */
 #include <errno.h>
-#include <setjmp.h>
 #include <signal.h>
-#include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "cuse-drm/trace/writer.h"
 #include "ioctl/fields.h"
-/* cmocka needs the standard headers first. */
-#include <cmocka.h>
+#include "test/support/unit.h"
 
 static void every_argument_is_described_in_order(void **state)
 {

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-static inline size_t random_below(unsigned *seed, size_t limit)
+static inline uint32_t random_below(unsigned *seed, size_t limit)
 {
-	return (size_t)rand_r(seed) % limit;
+	return (uint32_t)((size_t)rand_r(seed) % limit);
 }
