@@ -7,18 +7,16 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 add_library(daemon STATIC ${sources})
 target_link_libraries(daemon PRIVATE strict
-	PUBLIC ioctl $<TARGET_NAME_IF_EXISTS:backend> PkgConfig::EVENT PkgConfig::JSON
+	PUBLIC ioctl backend PkgConfig::EVENT PkgConfig::JSON
 	Threads::Threads ${CMAKE_DL_LIBS})
 # libfuse is loaded on use, so only its headers are needed.
 target_include_directories(daemon SYSTEM PUBLIC ${FUSE_INCLUDE_DIRS})
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
-	add_executable(cuse-drmd main.c)
-	target_link_libraries(cuse-drmd PRIVATE strict daemon backend)
-	link_archives(cuse-drmd pixman-1 png16 z deflate event_core json-c)
-	set_target_properties(cuse-drmd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/cuse-drm)
-	install(TARGETS cuse-drmd DESTINATION libexec/cuse-drm)
-endif()
+add_executable(cuse-drmd main.c)
+target_link_libraries(cuse-drmd PRIVATE strict daemon backend)
+link_archives(cuse-drmd pixman-1 png16 z deflate event_core json-c)
+set_target_properties(cuse-drmd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/cuse-drm)
+install(TARGETS cuse-drmd DESTINATION libexec/cuse-drm)
 
 # A part that has data files, or needs another library, says so in a CMakeLists.txt of its own.
 file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt */*/CMakeLists.txt)

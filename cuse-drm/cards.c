@@ -5,8 +5,8 @@
 #include <sys/resource.h>
 
 #include "cuse-drm/describe/describe.h"
-#include "cuse-drm/options.h"
 #include "cuse-drm/wire/file.h"
+#include "cuse-drm/wire/options.h"
 
 /* Half of the mappings that Linux allows a process by default. */
 #define MAX_BUFFERS 32768

@@ -17,11 +17,11 @@
 #include "cuse-drm/door/descriptors.h"
 #include "cuse-drm/door/socket_door.h"
 #include "cuse-drm/faults/faults.h"
-#include "cuse-drm/options.h"
 #include "cuse-drm/seat/seat.h"
 #include "cuse-drm/sysfs/sysfs.h"
 #include "cuse-drm/trace/trace.h"
 #include "cuse-drm/wire/folder.h"
+#include "cuse-drm/wire/options.h"
 
 static int before_call(struct ioctl_tap *tap, struct ioctl_call *call)
 {

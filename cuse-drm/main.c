@@ -18,10 +18,10 @@
 #include "cuse-drm/diagnosis.h"
 #include "cuse-drm/door/descriptors.h"
 #include "cuse-drm/faults/faults.h"
-#include "cuse-drm/options.h"
 #include "cuse-drm/watch.h"
 #include "cuse-drm/wire/folder.h"
 #include "cuse-drm/wire/link.h"
+#include "cuse-drm/wire/options.h"
 #include "objects/crtc.h"
 
 struct life {

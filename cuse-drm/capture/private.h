@@ -6,7 +6,7 @@
 #include "cuse-drm/capture/feed.h"
 #include "cuse-drm/capture/workers.h"
 #include "cuse-drm/label.h"
-#include "cuse-drm/options.h"
+#include "cuse-drm/wire/options.h"
 #include "objects/connector.h"
 
 struct capture_card {

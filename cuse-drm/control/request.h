@@ -1,8 +1,8 @@
 /* A control request, from a client's bytes. It needs no daemon, so a fuzzer can call it. */
 #pragma once
 
-#include "cuse-drm/options.h"
 #include "cuse-drm/wire/control.h"
+#include "cuse-drm/wire/options.h"
 #include "objects/refusal.h"
 
 #define CONTROL_MAX_LINE (64 * 1024)

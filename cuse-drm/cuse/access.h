@@ -3,7 +3,7 @@
 
 #include <sys/types.h>
 
-#include "cuse-drm/options.h"
+#include "cuse-drm/wire/options.h"
 
 struct cuse_access {
 	uid_t owner;

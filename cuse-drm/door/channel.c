@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "cuse-drm/door/untrusted.h"
-#include "cuse-drm/options.h"
+#include "cuse-drm/wire/options.h"
 
 void channel_drop_received(struct socket_door *door)
 {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "cuse-drm/door/registry.h"
-#include "cuse-drm/options.h"
+#include "cuse-drm/wire/options.h"
 
 struct door_client {
 	struct door_key key;

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "cuse-drm/door/registry.h"
-#include "cuse-drm/options.h"
 #include "cuse-drm/wire/message.h"
+#include "cuse-drm/wire/options.h"
 
 _Static_assert(DAEMON_MAX_CARDS <= WIRE_MAX_CARDS, "the board and the marks have room for every card");
 

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "cuse-drm/door/untrusted.h"
-#include "cuse-drm/options.h"
+#include "cuse-drm/wire/options.h"
 
 /* More than the longest EDID, so that a packet which is cut short is refused as too long. */
 #define PACKET_SIZE (33 * 1024)

@@ -3,13 +3,13 @@
 #include <string.h>
 
 #include "cuse-drm/door/descriptors.h"
-#include "cuse-drm/options.h"
 #include "cuse-drm/seat/seat.h"
 #include "cuse-drm/sysfs/attribute.h"
 #include "cuse-drm/sysfs/card.h"
 #include "cuse-drm/sysfs/peer.h"
 #include "cuse-drm/sysfs/uevent.h"
 #include "cuse-drm/wire/mark.h"
+#include "cuse-drm/wire/options.h"
 
 static int open_sw_sync(void *sysfs, struct door_question *question, struct kms_refusal *why)
 {
@@ -26,8 +26,9 @@ static const struct attribute_type sync_attributes[] = {
 static void add_common_files(struct sysfs *sysfs)
 {
 	/*
-	 * A seatd or a mock logind puts its files here, but the users of a CUSE daemon must not fool each other.
-	 * /run is opened last: from then on another user could put a link where we are yet to make a folder.
+	 * A seatd or a mock logind puts its files here, but the users of a CUSE daemon must not fool each
+	 * other. /run is opened last: from then on another user could put a link where we are yet to make a
+	 * folder.
 	 */
 	static const char *const open_folders[] = { "/run/dbus", "/run/systemd", "/run" };
 	struct tree *tree = &sysfs->tree;

@@ -6,11 +6,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cuse-drm/options.h"
 #include "cuse-drm/trace/argument.h"
 #include "cuse-drm/trace/value.h"
 #include "cuse-drm/trace/writer.h"
 #include "cuse-drm/watch.h"
+#include "cuse-drm/wire/options.h"
 
 #define TRACE_VERSION 1
 #define MAX_WAITING_BYTES ((size_t)32 << 20)
