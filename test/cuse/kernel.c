@@ -139,3 +139,17 @@ int kernel_run(struct kernel_file *file, struct kernel_call *call)
 		kernel_step(file, call);
 	return call->result;
 }
+
+static uint64_t now(struct kms_clock *clock)
+{
+	(void)clock;
+	return NS_PER_S;
+}
+
+static void wake_at(struct kms_clock *clock, uint64_t deadline)
+{
+	(void)clock;
+	(void)deadline;
+}
+
+const struct kms_clock_ops kernel_still_clock = { now, wake_at };

@@ -43,3 +43,6 @@ void kernel_file_init(struct kernel_file *file, struct kms_file *opened, struct 
 void kernel_step(struct kernel_file *file, struct kernel_call *call);
 /* Steps until the call is done or parked, and returns its result. */
 int kernel_run(struct kernel_file *file, struct kernel_call *call);
+
+/* Its time never moves, and its timers never fire. */
+extern const struct kms_clock_ops kernel_still_clock;

@@ -2,18 +2,6 @@
 
 #include <stdlib.h>
 
-static uint64_t now(struct kms_clock *clock)
-{
-	(void)clock;
-	return NS_PER_S;
-}
-
-static void wake_at(struct kms_clock *clock, uint64_t deadline)
-{
-	(void)clock;
-	(void)deadline;
-}
-
 static int count_start(struct ioctl_tap *tap, struct ioctl_call *call)
 {
 	(void)call;
@@ -29,14 +17,13 @@ static void count_call(struct ioctl_tap *tap, const struct ioctl_call *call)
 
 struct rig *rig_create(void)
 {
-	static const struct kms_clock_ops clock_ops = { now, wake_at };
 	struct rig *rig = calloc(1, sizeof(*rig));
 	struct kms_config *config = kms_config_create();
 	struct kms_connector_config *connector;
 
 	if (!rig || !config)
 		abort();
-	kms_clock_init(&rig->clock, &clock_ops);
+	kms_clock_init(&rig->clock, &kernel_still_clock);
 	assert_int_equal(kms_config_add_crtcs(config, 2, 1, NULL), 0);
 	assert_int_equal(kms_config_add_connector(config, DRM_MODE_CONNECTOR_HDMIA, 1, &connector, NULL), 0);
 	connector->monitor.status = KMS_CONNECTED;

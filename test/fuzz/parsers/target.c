@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "cuse-drm/wire/options.h"
+#include "test/cuse/kernel.h"
 
 void parser_finding(const char *file, int line, const char *condition)
 {
@@ -33,25 +34,12 @@ size_t parser_take(struct parser_input *input, void *to, size_t size)
 	return taken;
 }
 
-static uint64_t now(struct kms_clock *clock)
-{
-	(void)clock;
-	return NS_PER_S;
-}
-
-static void wake_at(struct kms_clock *clock, uint64_t deadline)
-{
-	(void)clock;
-	(void)deadline;
-}
-
 struct kms_clock *parser_clock(void)
 {
-	static const struct kms_clock_ops ops = { now, wake_at };
 	static struct kms_clock clock;
 
 	if (!clock.ops)
-		kms_clock_init(&clock, &ops);
+		kms_clock_init(&clock, &kernel_still_clock);
 	return &clock;
 }
 
