@@ -2,6 +2,17 @@
 
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
+
+/* What the caller of threads_run() shares with its helpers, of which a late one may outlive the call. */
+struct crew {
+	void *(*run)(void *data);
+	void *data;
+	pthread_mutex_t lock; /* for the rest */
+	pthread_cond_t idle;
+	uint32_t members, working;
+	bool dismissed;
+};
 
 uint32_t threads_available(void)
 {
@@ -26,14 +37,58 @@ int thread_start(pthread_t *thread, void *(*run)(void *data), void *data)
 	return -error;
 }
 
+/* Takes the lock, held. */
+static void crew_leave(struct crew *crew)
+{
+	const bool last = --crew->members == 0;
+
+	pthread_mutex_unlock(&crew->lock);
+	if (!last)
+		return;
+	pthread_cond_destroy(&crew->idle);
+	pthread_mutex_destroy(&crew->lock);
+	free(crew);
+}
+
+static void *help(void *data)
+{
+	struct crew *crew = data;
+
+	pthread_mutex_lock(&crew->lock);
+	if (!crew->dismissed) {
+		crew->working++;
+		pthread_mutex_unlock(&crew->lock);
+		crew->run(crew->data);
+		pthread_mutex_lock(&crew->lock);
+		crew->working--;
+		pthread_cond_signal(&crew->idle);
+	}
+	crew_leave(crew);
+	return NULL;
+}
+
 void threads_run(uint32_t count, void *(*run)(void *data), void *data)
 {
-	pthread_t others[THREADS_MAX - 1];
-	size_t started = 0;
+	struct crew *crew = count > 1 ? malloc(sizeof(*crew)) : NULL;
+	pthread_t helper;
 
-	while (started + 1 < min_u64(count, THREADS_MAX) && thread_start(&others[started], run, data) == 0)
-		started++;
+	if (!crew) {
+		run(data);
+		return;
+	}
+	*crew = (struct crew){ .run = run, .data = data, .members = 1 };
+	pthread_mutex_init(&crew->lock, NULL);
+	pthread_cond_init(&crew->idle, NULL);
+	pthread_mutex_lock(&crew->lock);
+	for (; crew->members < count && thread_start(&helper, help, crew) == 0; crew->members++)
+		pthread_detach(helper);
+	pthread_mutex_unlock(&crew->lock);
+
 	run(data);
-	while (started > 0)
-		pthread_join(others[--started], NULL);
+
+	pthread_mutex_lock(&crew->lock);
+	crew->dismissed = true;
+	while (crew->working > 0)
+		pthread_cond_wait(&crew->idle, &crew->lock);
+	crew_leave(crew);
 }

@@ -8,6 +8,7 @@
 #include <math.h>
 #include <pixman.h>
 #include <png.h>
+#include <sched.h>
 #include <stdlib.h>
 
 #include "backend/png.h"
@@ -172,6 +173,16 @@ static void race(struct task *ours, struct task *baseline, int rounds)
 	}
 }
 
+/* The CPU time of a thread that still runs on another core is counted late. */
+static void keep_to_one_core(void)
+{
+	cpu_set_t one;
+
+	CPU_ZERO(&one);
+	CPU_SET((size_t)sched_getcpu(), &one);
+	MUST(sched_setaffinity(0, sizeof(one), &one) == 0);
+}
+
 static void measure_composition(void)
 {
 	struct task plain = composing(1, DRM_FORMAT_XRGB8888, 2), video = composing(1, DRM_FORMAT_NV12, 2);
@@ -182,14 +193,18 @@ static void measure_composition(void)
 	struct task many = composing(1, DRM_FORMAT_XRGB8888, MAX_LAYERS),
 		    large = composing(4, DRM_FORMAT_XRGB8888, 2);
 
+	race(&video, &plain, 30);
+	print_row("composing with NV12, elapsed", video.wall, plain.wall, "ms");
+	race(&coloured, &plain, 30);
+	print_row("composing with LUTs and a CTM, elapsed", coloured.wall, plain.wall, "ms");
+
+	keep_to_one_core();
 	race(&plain, &pixman, 30);
 	print_row("composing 1080p, beside pixman", plain.cpu, pixman.cpu, "cpu-ms");
 	race(&video, &plain, 30);
 	print_row("composing with NV12", video.cpu, plain.cpu, "cpu-ms");
-	print_row("composing with NV12, elapsed", video.wall, plain.wall, "ms");
 	race(&coloured, &plain, 30);
 	print_row("composing with LUTs and a CTM", coloured.cpu, plain.cpu, "cpu-ms");
-	print_row("composing with LUTs and a CTM, elapsed", coloured.wall, plain.wall, "ms");
 	/* These baselines are the plain case times the growth of the work: 10 x the overlays, and 16 x the
 	 * pixels. */
 	race(&many, &plain, 5);
