@@ -95,8 +95,8 @@ void print_argument(FILE *log, const struct ioctl_layout *layout, const uint8_t 
 {
 	const struct ioctl_structure structure = ioctl_structure_of(layout);
 
-	for (const struct ioctl_member *member = structure.members;
-	     member < structure.members + structure.member_count; member++) {
+	for (size_t i = 0; i < structure.member_count; i++) {
+		const struct ioctl_member *member = &structure.members[i];
 		const struct ioctl_array *array =
 			member->meaning == IOCTL_IS_POINTER ? ioctl_member_array(layout, member) : NULL;
 		const uint8_t *at = argument + member->offset;
