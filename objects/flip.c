@@ -7,8 +7,10 @@
 /* A client that flips again within this many refreshes was animating, and missed those in between. */
 #define ANIMATION_GAP 8
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `flip` */
 #define for_each_flip(flip, commit)                                                                          \
 	for (struct kms_flip *flip = (commit)->flips; flip < (commit)->flips + (commit)->flip_count; flip++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static struct kms_flip *oldest_flip(const struct kms_crtc *crtc)
 {

@@ -6,7 +6,7 @@ test_seeded_minute() {
 	require_program clang
 	FUZZ_WORK=$scratch assert_status 0 "$source_dir/tools/fuzz" ioctl --time 60 --seed 1
 	assert_contains stderr 'Done [1-9][0-9]+ runs'
-	FUZZ_WORK=$scratch assert_status 0 "$source_dir/tools/fuzz" ioctl --replay corpus/ioctl/random-40
+	FUZZ_WORK=$scratch assert_status 0 "$source_dir/tools/fuzz" ioctl --replay corpus/ioctl/seed-40
 	assert_contains stderr '^ATOMIC\(.*\) \[.+\] = E[A-Z]+$'
 }
 

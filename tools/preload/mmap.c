@@ -3,6 +3,9 @@
 
 #include "tools/preload/link.h"
 
+/* Up to a 4K picture, all pages are mapped at once, which costs far less than a fault for each. */
+#define MAX_POPULATED ((size_t)36 << 20)
+
 static void *fail(int error)
 {
 	preload_result(error);
@@ -69,7 +72,8 @@ EXPORT void *mmap64(void *address, size_t size, int protection, int flags, int f
 	if (buffer < 0)
 		return fail(buffer);
 	errno = saved;
-	mapped = REAL(mmap64)(address, size, protection, flags, buffer, 0);
+	mapped = REAL(mmap64)(address, size, protection, flags | (size <= MAX_POPULATED ? MAP_POPULATE : 0),
+			      buffer, 0);
 	SYSCALL(close, buffer);
 	return mapped;
 }
