@@ -66,7 +66,9 @@ static int find_node(const struct session *session, const char *path, size_t *ca
 int session_open_device(struct session *session, const char *path, uint32_t flags, int *fd)
 {
 	struct daemon *daemon = seat_daemon(session->seat);
-	const struct kms_caller manager = manager_of(session);
+	/* Root's files are authenticated at once, and so can open the buffers that others have named. */
+	const struct kms_caller opener =
+		daemon_trusts(daemon, session->peer.caller.uid) ? manager_of(session) : session->peer.caller;
 	struct kms_refusal why;
 	enum kms_node node = KMS_NODE_CARD;
 	size_t card = 0;
@@ -79,7 +81,7 @@ int session_open_device(struct session *session, const char *path, uint32_t flag
 	}
 	descriptors_sync(daemon->descriptors);
 
-	int opened = descriptors_open(daemon->descriptors, card, node, flags, &manager);
+	int opened = descriptors_open(daemon->descriptors, card, node, flags, &opener);
 
 	if (opened < 0)
 		return opened;
