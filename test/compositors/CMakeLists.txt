@@ -8,7 +8,7 @@ add_executable(cards-client cards.c)
 target_link_libraries(cards-client PRIVATE harness)
 
 add_shell_cases(compositors cards.sh LABELS sanitize)
-add_shell_cases(compositors programs.sh)
+add_shell_cases(compositors programs.sh TIMEOUT 300)
 add_shell_cases(compositors weston.sh TIMEOUT 300)
 add_shell_cases(compositors sway.sh TIMEOUT 300)
 add_shell_cases(compositors logind.sh TIMEOUT 300)

@@ -41,22 +41,24 @@ start_client() {
 	client=$!
 }
 
-# eventually CMD...: as wait_until, but gives up as soon as the program has ended.
+# eventually CMD...: repeats CMD until it succeeds, or the program ends. It looks less and less often, so that on
+# a busy machine it does not take the time that the program needs.
 eventually() {
-	wait_until while_it_runs "$@"
+	local deadline=$((SECONDS + 200)) pause=20
+	until "$@"; do
+		kill -0 "$program" 2>/dev/null || fail "the program has ended before this came true: $*"
+		((SECONDS < deadline)) || fail "this never came true: $*"
+		sleep "${pause}e-3"
+		pause=$((pause < 700 ? pause * 3 / 2 : 1000))
+	done
 }
 
-while_it_runs() {
-	kill -0 "$program" 2>/dev/null || fail "the program has ended before this came true: $*"
-	"$@"
-}
-
-# Lets a few refreshes pass, which also paces the loops that look at the picture.
+# refresh [WAIT-OPTION...]: lets a refresh pass.
 refresh() {
 	if [[ ${device[*]} = *'--clock manual'* ]]; then
 		cuse-drm wait "$@" --timeout 2 && cuse-drm step
 	else
-		cuse-drm wait "$@" --frames 4 --timeout 2
+		cuse-drm wait "$@" --frames 1 --timeout 2
 	fi 2>/dev/null
 }
 
