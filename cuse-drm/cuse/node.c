@@ -15,6 +15,8 @@
 #define CHANNEL_PATH "/dev/cuse"
 #define DYNAMIC_MAJOR 0
 #define MINORS_OF_A_KIND 64
+/* So many requests are served before the rest of the daemon has its turn. */
+#define REQUESTS_PER_TURN 8
 
 static int open_channel(void)
 {
@@ -33,13 +35,16 @@ static int open_channel(void)
 	return -1;
 }
 
-/* Serves one request. False once the kernel has closed the channel. */
-static bool serve(struct cuse_node *node)
+/* Serves up to `most` requests that are waiting. False once the kernel has closed the channel. */
+static bool serve(struct cuse_node *node, unsigned int most)
 {
-	const int size = libfuse.fuse_session_receive_buf(node->session, &node->buffer);
+	int size;
 
-	if (size > 0)
+	while ((size = libfuse.fuse_session_receive_buf(node->session, &node->buffer)) > 0) {
 		libfuse.fuse_session_process_buf(node->session, &node->buffer);
+		if (--most == 0)
+			break;
+	}
 	/* A caller that is killed takes back a request which we have not read. */
 	return size > 0 || size == -EAGAIN || size == -EINTR;
 }
@@ -50,7 +55,8 @@ static void on_request(evutil_socket_t fd, short events, void *data)
 
 	(void)fd;
 	(void)events;
-	if (serve(node))
+	/* A caller on our CPU has often sent its next round by the time that our reply returns. */
+	if (serve(node, REQUESTS_PER_TURN))
 		return;
 	event_del(node->event);
 	daemon_fail(node->daemon, "the kernel has closed the CUSE channel of %s", node->path);
@@ -95,7 +101,7 @@ static int register_as(struct cuse_node *node, unsigned int major, unsigned int 
 	if (channel.fd < 0 || !start_session(node, channel.fd, major, minor))
 		return -EIO;
 	/* The kernel's greeting is waiting. It acts on our reply at once, and refuses only by hanging up. */
-	if (serve(node) && poll(&channel, 1, 0) == 0)
+	if (serve(node, 1) && poll(&channel, 1, 0) == 0)
 		return channel.fd;
 	end_session(node);
 	return -EBUSY;
