@@ -1,7 +1,7 @@
 /* Times equal calls on the card and on /dev/cuse-echo, in turns, and prints the medians. */
 #include "test/conformance/harness/kms.h"
 
-#define BATCHES 41
+#define CALLS 2000
 #define CALLS_PER_BATCH 50
 #define PLANES 4
 
@@ -12,31 +12,31 @@ static int by_value(const void *left, const void *right)
 	return (*a > *b) - (*a < *b);
 }
 
-static double batch_us(int fd, unsigned long request, void *argument)
+/* Each call is timed alone: on a busy host, nearly every batch is preempted, but few of its calls are. */
+static void time_batch(int fd, unsigned long request, void *argument, double us[CALLS_PER_BATCH])
 {
-	const int64_t start = now_ns();
 	int result = 0;
 
-	for (int i = 0; i < CALLS_PER_BATCH && result == 0; i++)
+	for (size_t i = 0; i < CALLS_PER_BATCH && result == 0; i++) {
+		const int64_t start = now_ns();
+
 		result = raw_ioctl(fd, request, argument);
-
-	const int64_t end = now_ns();
-
+		us[i] = (double)(now_ns() - start) / 1000;
+	}
 	REQUIRE(OK(result));
-	return (double)(end - start) / 1000 / CALLS_PER_BATCH;
 }
 
 static void compare(const char *name, int card, unsigned long request, void *argument)
 {
 	const int fds[] = { card, open("/dev/cuse-echo", O_RDWR) };
-	double times[2][BATCHES];
+	static double times[2][CALLS];
 
-	for (size_t batch = 0; batch < BATCHES; batch++)
+	for (size_t done = 0; done < CALLS; done += CALLS_PER_BATCH)
 		for (size_t i = 0; i < 2; i++)
-			times[i][batch] = batch_us(fds[i], request, argument);
+			time_batch(fds[i], request, argument, &times[i][done]);
 	for (size_t i = 0; i < 2; i++)
-		qsort(times[i], BATCHES, sizeof(double), by_value);
-	printf("%s\t%.1f\t%.1f\tus\n", name, times[0][BATCHES / 2], times[1][BATCHES / 2]);
+		qsort(times[i], CALLS, sizeof(double), by_value);
+	printf("%s\t%.1f\t%.1f\tus\n", name, times[0][CALLS / 2], times[1][CALLS / 2]);
 }
 
 TEST(get_cap)
