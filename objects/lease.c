@@ -111,7 +111,7 @@ static struct kms_master *create_lessee(struct kms_master *lessor, const struct 
 	lessee->leased = calloc(set->count + 1, sizeof(*lessee->leased));
 	if (lessee->leased)
 		lessee->lessee_id = kms_idmap_add(&lessor->lessees, lessee);
-	if (!lessee->lessee_id) {
+	if (!lessee->leased || !lessee->lessee_id) {
 		kms_master_unref(lessee);
 		return NULL;
 	}
