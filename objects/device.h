@@ -69,6 +69,7 @@ struct kms_device {
 	uint64_t connector_mask;			      /* the indices in use */
 	struct kms_list properties;
 	struct kms_idmap objects;
+	uint32_t last_connector_id;
 
 	struct kms_list files;
 	uint64_t files_opened;

@@ -5,7 +5,12 @@
 
 uint32_t kms_idmap_add(struct kms_idmap *map, void *item)
 {
-	uint32_t index = map->lowest_free;
+	return kms_idmap_add_above(map, item, 0);
+}
+
+uint32_t kms_idmap_add_above(struct kms_idmap *map, void *item, uint32_t floor)
+{
+	uint32_t index = floor > map->lowest_free ? floor : map->lowest_free;
 
 	while (index < map->capacity && map->slots[index])
 		index++;
@@ -20,7 +25,8 @@ uint32_t kms_idmap_add(struct kms_idmap *map, void *item)
 		map->capacity = capacity;
 	}
 	map->slots[index] = item;
-	map->lowest_free = index + 1;
+	if (floor <= map->lowest_free)
+		map->lowest_free = index + 1;
 	map->count++;
 	return index + 1;
 }

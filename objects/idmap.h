@@ -12,6 +12,8 @@ struct kms_idmap {
 
 /* Returns the new id, or 0 without memory. */
 uint32_t kms_idmap_add(struct kms_idmap *map, void *item);
+/* The same, with the lowest free id above `floor`, which is 0 or an id that the map has given before. */
+uint32_t kms_idmap_add_above(struct kms_idmap *map, void *item, uint32_t floor);
 void *kms_idmap_get(const struct kms_idmap *map, uint32_t id);
 /* Returns what the id stood for, or NULL. */
 void *kms_idmap_remove(struct kms_idmap *map, uint32_t id);

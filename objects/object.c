@@ -11,7 +11,14 @@
 int kms_object_init(struct kms_object *object, struct kms_device *device, uint32_t type,
 		    struct kms_refusal *why)
 {
-	*object = (struct kms_object){ kms_idmap_add(&device->objects, object), type, .device = device };
+	/* In Linux, a connector that comes back has its old id only by chance. Here it never has. */
+	const bool is_connector = type == DRM_MODE_OBJECT_CONNECTOR;
+	const uint32_t id =
+		kms_idmap_add_above(&device->objects, object, is_connector ? device->last_connector_id : 0);
+
+	if (id && is_connector)
+		device->last_connector_id = id;
+	*object = (struct kms_object){ id, type, .device = device };
 	return object->id ? 0 : refuse_no_memory(why);
 }
 

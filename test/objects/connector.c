@@ -52,6 +52,24 @@ TEST(a_removed_connector_lingers_while_it_is_used)
 	bench_destroy(bench);
 }
 
+TEST(a_connector_comes_back_under_a_new_id)
+{
+	struct bench *bench = bench_create(KMS_PACE_REAL, NULL);
+	struct kms_connector *connector = bench->device->connectors[1];
+
+	for (int i = 0; i < 200; i++) {
+		const uint32_t old = connector->base.id;
+
+		kms_connector_remove(connector);
+		assert_int_equal(kms_connector_create(bench->device, &bench->device->config->connectors[1],
+						      &connector, NULL),
+				 0);
+		assert_true(connector->base.id > old);
+	}
+	assert_true(make_fb(bench)->base.id < connector->base.id);
+	bench_destroy(bench);
+}
+
 TEST(a_failed_link_loses_its_fastest_mode)
 {
 	struct bench *bench = bench_create(KMS_PACE_REAL, NULL);
@@ -129,6 +147,7 @@ int main(void)
 		cmocka_unit_test(unplugging_names_the_connector_and_leaves_it_lit),
 		cmocka_unit_test(without_a_hotplug_line_only_a_probe_finds_out),
 		cmocka_unit_test(a_removed_connector_lingers_while_it_is_used),
+		cmocka_unit_test(a_connector_comes_back_under_a_new_id),
 		cmocka_unit_test(a_failed_link_loses_its_fastest_mode),
 		cmocka_unit_test(monitors_share_their_docks_link),
 		cmocka_unit_test(a_legacy_modeset_takes_the_encoder_that_it_needs),
