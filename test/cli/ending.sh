@@ -98,4 +98,13 @@ test_sweeps_only_the_dead() {
 	assert_nothing_left
 }
 
+test_stopped_neighbour_is_left_alone() {
+	# shellcheck disable=SC2016 # for the inner shell
+	assert_status 0 setsid -w bash -c 'sleep 600 & kill -STOP $!
+		until grep -q "^State:.*stopped" /proc/$!/status; do :; done
+		cuse-drm run -- sleep 0.2
+		grep "^State:" /proc/$!/status; kill -KILL $!'
+	assert_contains stdout stopped
+}
+
 run_case "$@"

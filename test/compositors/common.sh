@@ -105,8 +105,8 @@ is_dark() {
 	cuse-drm wait --dark --output "$1" --timeout 0.05 2>/dev/null
 }
 
-# Whether the compositor is ready to lose an output.
-can_unplug() {
+# Whether the compositor is ready to gain or lose an output.
+can_hotplug() {
 	true
 }
 
@@ -114,9 +114,10 @@ can_unplug() {
 cycle() {
 	local i
 	for ((i = 0; i < $1; i++)); do
+		eventually can_hotplug
 		cuse-drm plug DP-1 --mode 320x240@60
 		eventually shows DP-1 small.png
-		eventually can_unplug
+		eventually can_hotplug
 		cuse-drm unplug DP-1 "${@:2}"
 		eventually is_dark DP-1
 	done

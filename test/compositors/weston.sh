@@ -14,9 +14,9 @@ start_weston() {
 	start weston --config="$scratch/weston.ini" --logger-scopes=log,timeline "$@"
 }
 
-# weston 10 aborts if an output goes while its repaint timer runs (see docs/compositors.md). Its timeline tells
+# weston 10 stalls or aborts on a hotplug while it repaints (see docs/compositors.md). Its timeline tells
 # when every output has left the repaint loop.
-can_unplug() {
+can_hotplug() {
 	awk -F '"wo":' '/Disabling output/ { split("", busy) }
 		/core_repaint_enter_loop/ { busy[$2 + 0]; seen = 1 }
 		/core_repaint_exit_loop/ { delete busy[$2 + 0] }

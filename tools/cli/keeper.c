@@ -132,7 +132,11 @@ static int keep(const struct keeper *keeper, const struct events *events, int li
 	if (read(keeper->orders, &order, 1) != 1 ||
 	    (ward.program = start_program(keeper->shared, events)) < 0)
 		return CLI_FAILED;
-	setpgid(0, 0);
+	/*
+	 * A group of our own would not do. In the same session, CMD's end could orphan the caller's group, and
+	 * Linux hangs up on all of that if any of it is stopped.
+	 */
+	setsid();
 	prctl(PR_SET_NAME, "cuse-drm-keeper");
 	follow_orders(&ward, keeper->orders);
 	if (reap(&ward)) {
