@@ -133,8 +133,8 @@ static int keep(const struct keeper *keeper, const struct events *events, int li
 	    (ward.program = start_program(keeper->shared, events)) < 0)
 		return CLI_FAILED;
 	/*
-	 * A group of our own would not do. In the same session, CMD's end could orphan the caller's group, and
-	 * Linux hangs up on all of that if any of it is stopped.
+	 * A group of our own would not do. In the same session, CMD's end could orphan the caller's group,
+	 * and Linux hangs up on all of that if any of it is stopped.
 	 */
 	setsid();
 	prctl(PR_SET_NAME, "cuse-drm-keeper");
