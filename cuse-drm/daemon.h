@@ -49,7 +49,7 @@ bool daemon_destroy(struct daemon *daemon);
 /* Whether a user of the device may also do what Linux keeps for root: use debugfs, and write to sysfs. */
 bool daemon_trusts(const struct daemon *daemon, uid_t uid);
 
-/* One line on stderr, with control characters escaped. */
+/* One line on stderr, with control characters escaped. It never waits for a reader. */
 void daemon_log(const char *format, ...) PRINTF_LIKE(1);
 /* Says why, and ends the daemon with a failure once the loop comes round. */
 void daemon_fail(struct daemon *daemon, const char *format, ...) PRINTF_LIKE(2);

@@ -4,15 +4,15 @@
 #include "cuse-drm/daemon.h"
 #include "cuse-drm/diagnosis.h"
 #include "cuse-drm/faults/faults.h"
+#include "cuse-drm/stderr.h"
 #include "cuse-drm/trace/trace.h"
-#include "cuse-drm/wire/text.h"
 
 void daemon_log(const char *format, ...)
 {
 	va_list arguments;
 
 	va_start(arguments, format);
-	wire_log_list(format, arguments);
+	stderr_log(format, arguments);
 	va_end(arguments);
 }
 
@@ -20,8 +20,9 @@ void daemon_fail(struct daemon *daemon, const char *format, ...)
 {
 	va_list arguments;
 
+	stderr_keep_all();
 	va_start(arguments, format);
-	wire_log_list(format, arguments);
+	stderr_log(format, arguments);
 	va_end(arguments);
 	daemon->failed = true;
 	event_base_loopbreak(daemon->loop);

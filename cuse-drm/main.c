@@ -18,6 +18,7 @@
 #include "cuse-drm/diagnosis.h"
 #include "cuse-drm/door/descriptors.h"
 #include "cuse-drm/faults/faults.h"
+#include "cuse-drm/stderr.h"
 #include "cuse-drm/watch.h"
 #include "cuse-drm/wire/folder.h"
 #include "cuse-drm/wire/link.h"
@@ -177,6 +178,7 @@ static void live(struct life *life)
 
 	if (event_base_dispatch(daemon->loop) < 0)
 		daemon_fail(daemon, "the event loop has failed: %s", strerror(errno));
+	stderr_keep_all();
 	if (life->link >= 0 && daemon->failed)
 		tell_command(life, LINK_FAILED, "");
 	refresh_count_stop(&life->stop_after);

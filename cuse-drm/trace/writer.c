@@ -1,9 +1,11 @@
 #include "cuse-drm/trace/writer.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "backend/threads.h"
@@ -15,12 +17,14 @@ struct lines {
 
 struct trace_writer {
 	int fd;
+	bool regular;
 	size_t limit;
 	pthread_t thread;
 
 	pthread_mutex_t lock; /* for all below */
 	pthread_cond_t changed;
 	struct lines waiting;
+	size_t writing; /* bytes that the thread has taken */
 	bool closing;
 	int error;
 };
@@ -36,10 +40,20 @@ static void cut_partial_line(int fd, const struct lines *lines, size_t written)
 		continue;
 }
 
-static int write_lines(int fd, const struct lines *lines)
+/* As many whole lines as a pipe takes in one piece, so that no other process's bytes land inside one. */
+static size_t piece_size(const char *bytes, size_t size)
+{
+	const char *newline = memrchr(bytes, '\n', (size_t)min_u64(size, PIPE_BUF));
+
+	return newline ? (size_t)(newline + 1 - bytes) : (size_t)min_u64(size, PIPE_BUF);
+}
+
+static int write_lines(int fd, bool regular, const struct lines *lines)
 {
 	for (size_t done = 0; done < lines->size;) {
-		const ssize_t size = write(fd, lines->bytes + done, lines->size - done);
+		const char *rest = lines->bytes + done;
+		const size_t left = lines->size - done;
+		const ssize_t size = write(fd, rest, regular ? left : piece_size(rest, left));
 		const int error = errno;
 
 		if (size >= 0) {
@@ -69,10 +83,12 @@ static void *write_until_closed(void *data)
 			continue;
 		}
 		writer->waiting = spare;
+		writer->writing = taken.size;
 		pthread_mutex_unlock(&writer->lock);
-		error = write_lines(writer->fd, &taken);
+		error = write_lines(writer->fd, writer->regular, &taken);
 		spare = (struct lines){ .bytes = taken.bytes, .capacity = taken.capacity };
 		pthread_mutex_lock(&writer->lock);
+		writer->writing = 0;
 		writer->error = error;
 	}
 	pthread_mutex_unlock(&writer->lock);
@@ -83,11 +99,13 @@ static void *write_until_closed(void *data)
 struct trace_writer *trace_writer_create(int fd, size_t limit)
 {
 	struct trace_writer *writer = malloc(sizeof(*writer));
+	struct stat status;
 	int error;
 
 	if (!writer)
 		return NULL;
 	*writer = (struct trace_writer){ .fd = fd,
+					 .regular = fstat(fd, &status) == 0 && S_ISREG(status.st_mode),
 					 .limit = limit,
 					 .lock = PTHREAD_MUTEX_INITIALIZER,
 					 .changed = PTHREAD_COND_INITIALIZER };
@@ -111,7 +129,7 @@ int trace_writer_destroy(struct trace_writer *writer)
 	pthread_join(writer->thread, NULL);
 
 	error = writer->error;
-	if (close(writer->fd) < 0 && !error)
+	if (writer->fd != STDERR_FILENO && close(writer->fd) < 0 && !error)
 		error = errno;
 	free(writer->waiting.bytes);
 	free(writer);
@@ -148,4 +166,14 @@ int trace_writer_add(struct trace_writer *writer, const char *text, size_t lengt
 	pthread_mutex_unlock(&writer->lock);
 	pthread_cond_signal(&writer->changed);
 	return error;
+}
+
+size_t trace_writer_backlog(struct trace_writer *writer)
+{
+	pthread_mutex_lock(&writer->lock);
+
+	const size_t size = writer->error ? 0 : writer->waiting.size + writer->writing;
+
+	pthread_mutex_unlock(&writer->lock);
+	return size;
 }

@@ -7,8 +7,6 @@
 
 #include "cuse-drm/wire/file.h"
 
-#define PREFIX "cuse-drm: "
-
 /* The length of the UTF-8 character that starts `bytes`, or 0 if it is malformed or a control character. */
 static size_t printable_length(const uint8_t *bytes, size_t size)
 {
@@ -45,16 +43,23 @@ size_t wire_escape(char *to, size_t room, const void *from, size_t size)
 	return used;
 }
 
+size_t wire_log_format(char line[WIRE_LOG_LINE], const char *format, va_list arguments)
+{
+	char text[WIRE_LOG_LINE];
+	size_t length = (size_t)(stpcpy(line, WIRE_LOG_PREFIX) - line);
+
+	vsnprintf(text, sizeof(text), format, arguments);
+	length += wire_escape(line + length, WIRE_LOG_LINE - length, text, sizeof(text));
+	line[length++] = '\n';
+	return length;
+}
+
 void wire_log_list(const char *format, va_list arguments)
 {
 	const int saved = errno;
-	char text[4096], line[4096] = PREFIX;
-	size_t length = strlen(PREFIX);
+	char line[WIRE_LOG_LINE];
 
-	vsnprintf(text, sizeof(text), format, arguments);
-	length += wire_escape(line + length, sizeof(line) - length, text, sizeof(text));
-	line[length++] = '\n';
-	wire_write_all(STDERR_FILENO, line, length);
+	wire_write_all(STDERR_FILENO, line, wire_log_format(line, format, arguments));
 	errno = saved;
 }
 

@@ -5,6 +5,10 @@
 
 #include "objects/util.h"
 
+#define WIRE_LOG_PREFIX "cuse-drm: "
+/* The most that a pipe takes in one piece. */
+#define WIRE_LOG_LINE 4096
+
 /*
  * Copies at most `size` bytes, up to the first NUL, as far as they fit into `room`. A byte that is no part
  * of a printable UTF-8 character becomes \xNN. Returns the length.
@@ -14,6 +18,9 @@ size_t wire_escape(char *to, size_t room, const void *from, size_t size);
 /* One line on stderr, after "cuse-drm: ", escaped and in one write. Both leave errno alone. */
 void wire_log(const char *format, ...) PRINTF_LIKE(1);
 void wire_log_list(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
+/* Only makes that line, with its newline and no NUL. Returns the length. */
+size_t wire_log_format(char line[WIRE_LOG_LINE], const char *format, va_list arguments)
+	__attribute__((format(printf, 2, 0)));
 
 /* Moves `*text` past at least one digit of a base up to 10. Unlike strtoull(), it takes no sign and no space.
  */
