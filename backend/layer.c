@@ -6,7 +6,7 @@
 #include "backend/picture.h"
 
 /* pixman keeps coordinates in 16 bits, and offsets in an int. */
-#define PIXMAN_MAX_WIDTH 32000
+#define PIXMAN_MAX_SIDE 32000
 #define PIXMAN_MAX_PITCH (1 << 20)
 
 /* Those for which pixman has vector code of its own. */
@@ -31,7 +31,7 @@ static uint32_t find_pixman_format(const struct layer *layer)
 	    layer->blend == KMS_BLEND_COVERAGE)
 		return 0;
 	if ((uintptr_t)image->pixels[0] % 4 || image->pitches[0] % 4 ||
-	    image->pitches[0] > PIXMAN_MAX_PITCH || layer->right > PIXMAN_MAX_WIDTH)
+	    image->pitches[0] > PIXMAN_MAX_PITCH || max_u64(layer->right, layer->bottom) > PIXMAN_MAX_SIDE)
 		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(pixman_formats); i++)
 		if (pixman_formats[i].fourcc == image->format->fourcc)

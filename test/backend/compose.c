@@ -103,6 +103,24 @@ static void a_scene_large_enough_for_threads(void **state)
 	scene_finish(&scene);
 }
 
+static void screens_beyond_16_bit_coordinates(void **state)
+{
+	(void)state;
+	static const uint32_t sizes[][2] = { { 1, 65535 }, { 2, 32768 }, { 65535, 1 } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
+		const uint32_t width = sizes[i][0], height = sizes[i][1];
+		struct scene scene;
+
+		scene_init(&scene, i, width, height);
+		scene_add_layer(&scene, scene_format(DRM_FORMAT_XRGB8888), width, height);
+		assert_int_equal(scene.scanout->layers[0].image.pitches[0] % 4,
+				 0); /* or pixman is not asked */
+		assert_like_reference(&scene, i);
+		scene_finish(&scene);
+	}
+}
+
 static void every_format_in_every_encoding_and_range(void **state)
 {
 	(void)state;
@@ -250,6 +268,7 @@ int main(void)
 		cmocka_unit_test(random_scenes_wider_than_a_span),
 		cmocka_unit_test(random_scenes_higher_than_a_band),
 		cmocka_unit_test(a_scene_large_enough_for_threads),
+		cmocka_unit_test(screens_beyond_16_bit_coordinates),
 		cmocka_unit_test(rotation_is_counter_clockwise_and_follows_reflection),
 		cmocka_unit_test(a_legacy_table_of_high_bytes_reaches_white),
 		cmocka_unit_test(extreme_values_are_clamped),
