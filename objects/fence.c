@@ -43,11 +43,6 @@ struct kms_fence *kms_fence_create_in(struct kms_clock *clock, const char *drive
 	return fence;
 }
 
-struct kms_fence *kms_fence_create(struct kms_clock *clock, const char *driver, const char *timeline)
-{
-	return kms_fence_create_in(clock, driver, timeline, kms_fence_new_context(), 1);
-}
-
 struct kms_fence *kms_fence_create_stub(struct kms_clock *clock)
 {
 	struct kms_fence *fence = allocate(clock, "stub", "stub", NULL, 0);

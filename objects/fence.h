@@ -41,9 +41,10 @@ struct kms_fence {
 	struct kms_fence *parts[];
 };
 
-/* A pending fence with one reference, or NULL without memory. The names are copied. */
-struct kms_fence *kms_fence_create(struct kms_clock *clock, const char *driver, const char *timeline);
-/* The same, as one of a series. Merging keeps only the latest fence of each context. */
+/*
+ * A pending fence with one reference, or NULL without memory. The names are copied. Merging keeps only the
+ * latest fence of each context.
+ */
 struct kms_fence *kms_fence_create_in(struct kms_clock *clock, const char *driver, const char *timeline,
 				      uint64_t context, uint64_t seqno);
 uint64_t kms_fence_new_context(void);

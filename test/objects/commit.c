@@ -8,6 +8,11 @@ static void mark_woken(struct kms_waiter *waiter)
 	waiter->wake = NULL;
 }
 
+static struct kms_fence *make_fence(struct bench *bench)
+{
+	return kms_fence_create_in(&bench->clock, "test", "test", kms_fence_new_context(), 1);
+}
+
 static int commit_with_fence(struct bench *bench, struct kms_fence *fence, struct kms_waiter *done)
 {
 	struct kms_plane *plane = bench->crtc->primary;
@@ -47,7 +52,7 @@ TEST(a_flip_is_committed_at_once_and_shown_at_the_refresh)
 TEST(a_fence_holds_up_only_its_own_crtc)
 {
 	struct bench *bench = bench_create(KMS_PACE_REAL, NULL);
-	struct kms_fence *fence = kms_fence_create(&bench->clock, "test", "test");
+	struct kms_fence *fence = make_fence(bench);
 
 	light(bench, 0);
 	light(bench, 1);
@@ -69,7 +74,7 @@ TEST(a_fence_holds_up_only_its_own_crtc)
 TEST(a_blocking_commit_changes_nothing_before_its_fence)
 {
 	struct bench *bench = bench_create(KMS_PACE_REAL, NULL);
-	struct kms_fence *fence = kms_fence_create(&bench->clock, "test", "test");
+	struct kms_fence *fence = make_fence(bench);
 	struct kms_waiter done = { .wake = mark_woken };
 
 	light(bench, 0);
