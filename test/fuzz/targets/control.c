@@ -52,8 +52,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		const size_t length = end ? (size_t)(end - data) + 1 : size;
 		const size_t taken = end ? length - 1 + strlen(SEPARATOR) : size;
 
-		/* A daemon is slow to make, so only good requests get one. They stay under way side by side.
-		 */
+		/* A daemon is slow to make, so only good requests get one. They run side by side. */
 		if (is_request(data, length)) {
 			daemon = daemon ? daemon : parser_start_daemon();
 			jobs[count] = (struct control_job){ .daemon = daemon,
@@ -110,7 +109,9 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 	MUST(describe_monitor_mode(&monitor, "DP-1", NULL, &(struct kms_refusal){ 0 }) == 0);
 	add_with_file(add, "\"plug\",\"DP-1\",\"--edid\",\"a\"", monitor.edid, monitor.edid_size);
 	describe_monitor_finish(&monitor);
-	MUST(picture && png_encode(picture, &png) == 0);
+	MUST(picture);
+	pixels_clear(picture->pixels, 8, 16);
+	MUST(png_encode(picture, &png) == 0);
 	add_with_file(add, "\"expect\",\"a.png\",\"--region\",\"2x2+1+1\"", png.data, png.size);
 	free(png.data);
 	picture_unref(picture);
