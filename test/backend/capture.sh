@@ -155,7 +155,7 @@ test_idle_needs_a_lit_output_but_no_refresh() {
 	cuse-drm run "${small[@]}" --clock manual -- painter light 0 111111 run 'cuse-drm wait --idle 20' \
 		paint 222222 run 'cuse-drm wait --idle 20 --output HDMI-A-1 && cuse-drm screenshot settled.png'
 	assert_plain settled.png 222222
-	cuse-drm run "${small[@]}" -- painter light 0 0 run '! cuse-drm wait --idle 1 --output DP-1 --timeout 0.2'
+	cuse-drm run "${small[@]}" -- painter light 0 0 run 'cuse-drm wait --idle 1 --output DP-1 --timeout 0.2; [ $? = 124 ]'
 }
 
 test_writeback_has_the_planes() {
