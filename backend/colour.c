@@ -17,8 +17,8 @@ struct colour {
 	struct drm_color_lut *degamma; /* for each level that comes in */
 
 	bool has_matrix;
-	float matrix[3]
-		    [3]; /* from degamma's values to gamma's levels, with the channels in a pixel's order */
+	/* From degamma's values to gamma's levels, with the channels in a pixel's order. */
+	float matrix[3][3];
 	/*
 	 * The short cut for 8 bits: what each level of each channel adds to the three results, as 16-bit
 	 * fields. So that no field is negative, their sums lie `bias` too high.

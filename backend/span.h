@@ -9,6 +9,6 @@
 
 /* Red, green, blue and alpha, from 0 to 1. */
 struct span {
-	alignas(64) float channels[4]
-				  [SPAN_TEXELS + 16]; /* padded, so that they fall in different cache sets */
+	/* Padded, so that they fall in different cache sets. */
+	alignas(64) float channels[4][SPAN_TEXELS + 16];
 };

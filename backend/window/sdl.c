@@ -56,8 +56,7 @@ int sdl_open(struct sdl *sdl, struct kms_refusal *why)
 	sdl->SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
 	sdl->SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "1");
 	sdl->SetHint(SDL_HINT_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR, "0");
-	/* Named here, since SDL would go on to the host's own KMS device, or to a display that nobody sees.
-	 */
+	/* Named here, since SDL would go on to the host's own KMS device, or to an unseen display. */
 	if (connect_to(sdl, "x11", "DISPLAY") || connect_to(sdl, "wayland", "WAYLAND_DISPLAY"))
 		return 0;
 	if (!*sdl->GetError())

@@ -1,8 +1,9 @@
 /*
  * A KMS client that does what its arguments say, in order. Colours are RRGGBB.
  *
- *	light N COLOUR	lights the Nth connected output, from 0, with its first mode; the other words act on
- *it mode N		changes to its Nth mode off		turns it off
+ *	light N COLOUR	lights the Nth connected output, from 0, for the other words to act on
+ *	mode N		changes from its first mode to its Nth
+ *	off		turns it off
  *	flip COLOUR	flips, and spoils the old buffer as soon as that is allowed
  *	count N		flips to the colours 1 to N
  *	noise N		flips to N pictures that do not compress

@@ -1,5 +1,4 @@
-/* What a compositor does with several devices. It needs `--cards 2 --render-node`, and red.png and blue.png.
- */
+/* What a compositor does with several devices. cards.sh gives it the cards and the pictures. */
 #include "test/faults/client/command.h"
 
 #define SECOND_CARD "/dev/dri/card1"

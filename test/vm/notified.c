@@ -1,5 +1,8 @@
-/* Usage: vm-notified SOCKET CMD...  Becomes CMD, while a child stands in for systemd and prints what it is
- * told. */
+/*
+ * Usage: vm-notified SOCKET CMD...
+ *
+ * Becomes CMD, while a child stands in for systemd and prints what it is told.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/socket.h>
