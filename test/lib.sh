@@ -104,6 +104,19 @@ wait_until() {
 	done
 }
 
+# serve_device [OPTION...]: serves a device, as $daemon, and has later commands use it.
+serve_device() {
+	export CUSE_DRM_SOCKET=$scratch/socket
+	cuse-drm serve --socket "$CUSE_DRM_SOCKET" "$@" &
+	# shellcheck disable=SC2034 # for the tests
+	daemon=$!
+	wait_until has_daemon
+}
+
+has_daemon() {
+	cuse-drm status >/dev/null 2>&1
+}
+
 # assert_status STATUS CMD...: CMD's output is left in $scratch/stdout and $scratch/stderr.
 assert_status() {
 	local wanted=$1 status=0

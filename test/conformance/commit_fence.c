@@ -21,10 +21,10 @@ TEST(out_fence_signals_at_the_flip)
 
 	REQUIRE(OK(flip(&display, -1, &out, FLIP)));
 	CHECK(fcntl(out, F_GETFD) & FD_CLOEXEC);
-	struct drm_event_vblank event = read_event(display.fd, DRM_EVENT_FLIP_COMPLETE).vblank;
+	struct drm_event_vblank event = flip_event(&display);
 
 	CHECK(is_signalled(out));
-	CHECK_EQ(fence_record(out).timestamp_ns / 1000, event.tv_sec * UINT64_C(1000000) + event.tv_usec);
+	CHECK_EQ(fence_record(out).timestamp_ns / 1000, event_ns(event) / 1000);
 }
 
 TEST(out_fence_needs_no_event)
@@ -73,7 +73,7 @@ TEST(in_fence_holds_the_flip_back)
 	CHECK(is_pending(out) && !readable(display.fd, 0));
 	FAILS(EBUSY, flip(&display, -1, NULL, FLIP));
 	advance(timeline, 1);
-	CHECK(read_event(display.fd, DRM_EVENT_FLIP_COMPLETE).vblank.sequence > waited);
+	CHECK(flip_event(&display).sequence > waited);
 	CHECK(is_signalled(out));
 }
 

@@ -9,16 +9,6 @@ static int flip_at(const struct display *d, uint32_t flags, uint32_t sequence)
 	return TRY(d->fd, MODE_PAGE_FLIP, drm_mode_crtc_page_flip_target, d->crtc, d->fb, flags, sequence);
 }
 
-static struct drm_event_vblank flip_event(const struct display *d)
-{
-	return read_event(d->fd, DRM_EVENT_FLIP_COMPLETE).vblank;
-}
-
-static int64_t event_ns(struct drm_event_vblank event)
-{
-	return event.tv_sec * INT64_C(1000000000) + event.tv_usec * INT64_C(1000);
-}
-
 static int flip_again(const struct display *d)
 {
 	return page_flip(d, d->fb, 0, 0);

@@ -65,9 +65,8 @@ has_uevents() {
 
 test_uevents() {
 	require_program udevadm
-	export CUSE_DRM_SOCKET=$scratch/socket
-	cuse-drm serve --socket "$CUSE_DRM_SOCKET" &
-	wait_until cuse-drm status >/dev/null 2>&1
+	# shellcheck disable=SC2119 # it needs no option
+	serve_device
 	: >uevents
 	cuse-drm exec -- udevadm monitor --udev --property >uevents &
 	wait_until grep -q '^UDEV - ' uevents

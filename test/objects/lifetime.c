@@ -95,10 +95,10 @@ TEST(ids_are_always_the_lowest_free)
 {
 	struct kms_idmap map = { 0 };
 	bool used[200] = { true };
-	uint32_t random = 1;
+	unsigned seed = 1;
 
 	for (int i = 0; i < 20000; i++) {
-		uint32_t id = 1 + ((random = random * 1103515245 + 12345) >> 16) % 150;
+		uint32_t id = 1 + random_below(&seed, 150);
 
 		if (used[id]) {
 			assert_ptr_equal(kms_idmap_remove(&map, id), &used[id]);

@@ -16,10 +16,7 @@ start_x() {
 
 # serve OPTION...
 serve() {
-	export CUSE_DRM_SOCKET=$scratch/socket
-	cuse-drm serve --socket "$CUSE_DRM_SOCKET" --window "$@" 2>log &
-	daemon=$!
-	wait_until cuse-drm status >/dev/null 2>&1
+	serve_device --window "$@" 2>log
 }
 
 # A step of painter's, which waits until the test calls `go_on`, or ends.

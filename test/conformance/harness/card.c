@@ -128,6 +128,11 @@ union event read_event(int fd, uint32_t type)
 	return event;
 }
 
+int64_t event_ns(struct drm_event_vblank event)
+{
+	return event.tv_sec * INT64_C(1000000000) + event.tv_usec * INT64_C(1000);
+}
+
 int64_t now_ns(void)
 {
 	struct timespec now;

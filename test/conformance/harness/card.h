@@ -26,8 +26,10 @@ int raw_ioctl(int fd, unsigned long request, void *argument);
 /* The same where only the result matters: TRY(fd, MODE_GETCRTC, drm_mode_crtc, .crtc_id = 1). */
 #define TRY(fd, name, type, ...) raw_ioctl(fd, DRM_IOCTL_##name, &(struct type){ __VA_ARGS__ })
 
-/* The same for a copy of `good`, named `arg`, after some changes: TRY_WITH(fd, MODE_ADDFB2, good, arg.width =
- * 0). */
+/*
+ * The same for a copy of `good`, named `arg`, after some changes:
+ * TRY_WITH(fd, MODE_ADDFB2, good, arg.width = 0).
+ */
 #define TRY_WITH(fd, name, good, ...)                                                                        \
 	__extension__({                                                                                      \
 		__typeof__(good) arg = good;                                                                 \
@@ -71,6 +73,7 @@ union event {
 bool readable(int fd, int timeout_ms);
 /* Waits for the next event, which must be of this type. */
 union event read_event(int fd, uint32_t type);
+int64_t event_ns(struct drm_event_vblank event);
 int64_t now_ns(void);
 
 /* fork(); the child ends with _exit(0). */
@@ -81,7 +84,7 @@ bool is_root(void);
 void need_root(void);
 /* Gives up root for good, where the test has it. */
 void drop_root(void);
-/* Sends SIGALRM every few milliseconds, to a handler that does nothing. `flags` are sigaction's. */
+/* Sends SIGALRM every 30 ms, to a handler that does nothing. `flags` are sigaction's. */
 void start_interrupts(int flags);
 void stop_interrupts(void);
 

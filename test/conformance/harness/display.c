@@ -131,6 +131,11 @@ int page_flip(const struct display *display, uint32_t fb, uint32_t flags, uint64
 		   user_data);
 }
 
+struct drm_event_vblank flip_event(const struct display *display)
+{
+	return read_event(display->fd, DRM_EVENT_FLIP_COMPLETE).vblank;
+}
+
 uint32_t vblank_pipe(const struct display *display)
 {
 	return display->pipe << _DRM_VBLANK_HIGH_CRTC_SHIFT;

@@ -102,6 +102,8 @@ struct request modeset_request(const struct display *display);
 struct drm_mode_crtc setcrtc_request(const struct display *display);
 void light(const struct display *display);
 int page_flip(const struct display *display, uint32_t fb, uint32_t flags, uint64_t user_data);
+/* Waits for the next event, which must be that of a flip. */
+struct drm_event_vblank flip_event(const struct display *display);
 /* The display's bits in the type of a WAIT_VBLANK. */
 uint32_t vblank_pipe(const struct display *display);
 /* Blocks for `count` vblanks, and gives the counter. */

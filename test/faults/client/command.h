@@ -9,8 +9,3 @@ static inline int flip(const struct display *display)
 {
 	return page_flip(display, display->fb, DRM_MODE_PAGE_FLIP_EVENT, 0);
 }
-
-static inline struct drm_event_vblank flip_event(const struct display *display)
-{
-	return read_event(display->fd, DRM_EVENT_FLIP_COMPLETE).vblank;
-}

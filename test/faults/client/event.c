@@ -34,7 +34,7 @@ TEST(late_event_has_the_time_of_its_flip)
 	OK(flip(&display));
 	struct drm_event_vblank event = flip_event(&display);
 
-	CHECK(now_ns() / 1000 - (event.tv_sec * INT64_C(1000000) + event.tv_usec) >= 150000);
+	CHECK(now_ns() - event_ns(event) >= 150 * INT64_C(1000000));
 }
 
 TEST(file_may_close_before_its_late_event)

@@ -232,7 +232,7 @@ static int make_call(struct port *port, int fd, uint32_t request, void *argument
 	struct gathered gathered;
 	enum ioctl_progress progress = IOCTL_NEEDS_MORE;
 
-	*parked = (struct parked_call){ .world = world };
+	*parked = (struct parked_call){ 0 };
 	gathered.region_count = gathered.descriptor_count = 0;
 	convert(world, request, argument, false);
 	gather_layout(&gathered, &blank);

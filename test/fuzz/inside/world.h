@@ -19,7 +19,6 @@ struct promise {
 
 struct parked_call {
 	struct kms_list link;
-	struct world *world;
 	struct ioctl_call call;
 };
 

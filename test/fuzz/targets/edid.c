@@ -3,9 +3,8 @@
 #include <string.h>
 
 #include "objects/edid.h"
+#include "objects/edid/layout.h"
 #include "test/fuzz/parsers/target.h"
-
-#define DISPLAYID_TAG 0x70
 
 static void check_modes(const struct kms_mode_list *list)
 {
@@ -53,11 +52,7 @@ static void plug(const uint8_t *bytes, size_t size)
 
 static void mend_checksum(uint8_t *bytes, size_t size)
 {
-	uint8_t sum = 0;
-
-	for (size_t i = 0; i + 1 < size; i++)
-		sum += bytes[i];
-	bytes[size - 1] = (uint8_t)-sum;
+	bytes[size - 1] = edid_checksum(bytes, size - 1);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -72,7 +67,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	uint8_t *mended = memcpy(malloc(size), data, size);
 
 	for (uint8_t *block = mended; block < mended + size; block += KMS_EDID_BLOCK) {
-		if (block[0] == DISPLAYID_TAG && block[2] + 5 < KMS_EDID_BLOCK - 1)
+		if (block[0] == EDID_DISPLAYID && block[2] + 5 < KMS_EDID_BLOCK - 1)
 			mend_checksum(block + 1, block[2] + 5U);
 		mend_checksum(block, KMS_EDID_BLOCK);
 	}

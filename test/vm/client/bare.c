@@ -25,18 +25,12 @@ TEST(flips_arrive_through_poll)
 	}
 }
 
-static void ask_for_event(const struct display *display)
-{
-	REQUIRE(OK(TRY(display->fd, CRTC_QUEUE_SEQUENCE, drm_crtc_queue_sequence, display->crtc,
-		       DRM_CRTC_SEQUENCE_RELATIVE, 2)));
-}
-
 TEST(read_blocks_unless_told_not_to)
 {
 	const struct display display = lit_display();
 	union event events[2];
 
-	ask_for_event(&display);
+	REQUIRE(OK(queue_event(&display, 2, 0)));
 	CHECK_EQ(read(display.fd, events, sizeof(events)), sizeof(events[0]));
 	OK(SYS(fcntl(display.fd, F_SETFL, O_NONBLOCK)));
 	FAILS(EAGAIN, SYS(read(display.fd, events, sizeof(events))));
@@ -51,7 +45,7 @@ TEST(edge_triggered_epoll_hears_of_every_event)
 
 	REQUIRE(OK(SYS(epoll_ctl(epoll, EPOLL_CTL_ADD, display.fd, &event))));
 	for (int unread = 0; unread < 3; unread++) {
-		ask_for_event(&display);
+		REQUIRE(OK(queue_event(&display, 2, 0)));
 		CHECK_EQ(epoll_wait(epoll, &event, 1, PATIENCE_MS), 1);
 	}
 }
