@@ -1,16 +1,13 @@
 #include "cuse-drm/door/untrusted.h"
 
 #include <fcntl.h>
-#include <pthread.h>
-#include <signal.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cuse-drm/door/closer.h"
 #include "cuse-drm/wire/message.h"
-
-#define CLOSER_STACK_SIZE (256 * 1024)
 
 static bool closes_at_once(int fd)
 {
@@ -23,29 +20,12 @@ static bool closes_at_once(int fd)
 	       (S_ISFIFO(status.stx_mode) || (status.stx_mode & S_IFMT) == 0);
 }
 
-static void *close_in_thread(void *fd)
-{
-	close((int)(intptr_t)fd);
-	return NULL;
-}
-
 void untrusted_close(int fd)
 {
-	pthread_attr_t attributes;
-	pthread_t thread;
-	sigset_t all;
-
-	if (closes_at_once(fd) || pthread_attr_init(&attributes) != 0) {
+	if (closes_at_once(fd))
 		close(fd);
-		return;
-	}
-	sigfillset(&all);
-	pthread_attr_setsigmask_np(&attributes, &all);
-	pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-	pthread_attr_setstacksize(&attributes, CLOSER_STACK_SIZE);
-	if (pthread_create(&thread, &attributes, close_in_thread, (void *)(intptr_t)fd) != 0)
-		close(fd);
-	pthread_attr_destroy(&attributes);
+	else
+		closer_take(fd);
 }
 
 ssize_t untrusted_receive(int socket, void *bytes, size_t room)

@@ -2,9 +2,12 @@
 #include <linux/netlink.h>
 #include <netinet/in.h>
 #include <signal.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 
 #include "door.h"
+
+#define MANY 60
 
 /* A connection to ourselves, with more bytes than it will ever deliver. The wait ends with this process. */
 static int lingering_socket(void)
@@ -14,6 +17,8 @@ static int lingering_socket(void)
 	socklen_t size = sizeof(address);
 	const int listener = socket(AF_INET, SOCK_STREAM, 0), fd = socket(AF_INET, SOCK_STREAM, 0);
 
+	setsockopt(listener, SOL_SOCKET, SO_RCVBUF, &(int){ 4096 }, sizeof(int));
+	setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){ 1 << 16 }, sizeof(int));
 	REQUIRE(OK(SYS(bind(listener, (struct sockaddr *)&address, size))));
 	REQUIRE(OK(SYS(listen(listener, 1))));
 	REQUIRE(OK(SYS(getsockname(listener, (struct sockaddr *)&address, &size))));
@@ -66,6 +71,45 @@ TEST(on_a_channel)
 {
 	send_on(open_channel(), NULL);
 	send_on(open_channel(), "");
+}
+
+static int count_daemon_threads(void)
+{
+	char path[32];
+	struct stat status = { 0 };
+
+	snprintf(path, sizeof(path), "/proc/%d/task", daemon_pid());
+	REQUIRE(OK(SYS(stat(path, &status))));
+	return (int)status.st_nlink - 2;
+}
+
+TEST(many_take_few_threads_and_keep_no_other_descriptor_open)
+{
+	const int channel = open_channel(), before = count_daemon_threads();
+	struct wire_message *message = NULL;
+	int ends[2];
+
+	/* Only once, since a stop ends all lingering. */
+	kill(daemon_pid(), SIGSTOP);
+	for (int i = 0; i < MANY; i++) {
+		const int fd = lingering_socket();
+
+		message = new_request(WIRE_OP_SYNC);
+		wire_message_add_fd(message, fd);
+		OK(wire_send(channel, message, NULL));
+		close(fd);
+	}
+	kill(daemon_pid(), SIGCONT);
+	for (int i = 0; i < MANY; i++)
+		REQUIRE(OK(wire_receive(channel, message, WIRE_MAX_SIZE, NULL)));
+	/* There are 8 at work, and those that have finished may not have gone yet. */
+	CHECK(count_daemon_threads() - before <= 16);
+
+	REQUIRE(OK(SYS(socketpair(AF_UNIX, SOCK_STREAM, 0, ends))));
+	wire_message_add_fd(new_request(WIRE_OP_SYNC), ends[1]);
+	exchange(channel, message);
+	close(ends[1]);
+	CHECK(readable(ends[0], PATIENCE_MS));
 }
 
 TEST(on_a_monitor)
