@@ -132,6 +132,32 @@ void control_connection_create(struct daemon *daemon, struct kms_list *list, int
 		destroy(connection);
 }
 
+static size_t count_of_user(const struct kms_list *list, uid_t uid)
+{
+	size_t count = 0;
+
+	kms_list_for_each(struct connection, connection, list, link)
+		count += connection->job.peer.uid == uid;
+	return count;
+}
+
+void control_connections_shed(struct kms_list *list)
+{
+	struct connection *chosen = NULL;
+	size_t most = 0;
+
+	kms_list_for_each(struct connection, connection, list, link) {
+		const size_t count = count_of_user(list, connection->job.peer.uid);
+
+		if (count > most) {
+			chosen = connection;
+			most = count;
+		}
+	}
+	if (chosen)
+		destroy(chosen);
+}
+
 void control_connections_destroy(struct kms_list *list)
 {
 	kms_list_for_each_safe(struct connection, connection, list, link)

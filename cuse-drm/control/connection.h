@@ -6,4 +6,6 @@
 /* Takes `fd`. The connection is on `list` until it ends by itself. */
 void control_connection_create(struct daemon *daemon, struct kms_list *list, int fd,
 			       struct control_peer peer);
+/* Ends the oldest connection of the user who has the most, so that nobody can crowd out another. */
+void control_connections_shed(struct kms_list *list);
 void control_connections_destroy(struct kms_list *list);

@@ -9,7 +9,6 @@
 #include "cuse-drm/clock.h"
 #include "cuse-drm/control/connection.h"
 #include "cuse-drm/control/listen.h"
-#include "cuse-drm/door/untrusted.h"
 #include "cuse-drm/wire/folder.h"
 
 #define PAUSE_MS 20
@@ -54,12 +53,10 @@ static void on_connection(evutil_socket_t listener, short what, void *data)
 
 	const bool trusted = entrance == &control->private || peer.uid == 0 || peer.uid == geteuid();
 
-	if (!trusted && kms_list_length(&control->guests) >= MAX_GUESTS)
-		untrusted_hang_up(fd);
-	else
-		control_connection_create(control->daemon, trusted ? &control->connections : &control->guests,
-					  fd,
-					  (struct control_peer){ .uid = peer.uid, .may_control = trusted });
+	control_connection_create(control->daemon, trusted ? &control->connections : &control->guests, fd,
+				  (struct control_peer){ .uid = peer.uid, .may_control = trusted });
+	if (kms_list_length(&control->guests) > MAX_GUESTS)
+		control_connections_shed(&control->guests);
 }
 
 static bool open_entrance(struct control *control, struct entrance *entrance, const char *path,

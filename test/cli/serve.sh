@@ -60,6 +60,26 @@ test_other_users_are_kept_out() {
 	end_daemon
 }
 
+# idle UID COUNT: has that user hold connections.
+idle() {
+	setpriv --reuid "$1" ./cli-idle socket "$2" >"idle.$1" &
+	wait_until grep -qs connected "idle.$1"
+}
+
+# Without CUSE, the answer to another user is a refusal. What counts here is that it comes.
+test_idle_connections_crowd_out_no_other_user() {
+	require_root "to be several users"
+	serve
+	chmod 666 socket
+	install "$build_dir/test/cli/cli-idle" .
+	idle 4001 1
+	idle 4002 100
+	assert_error 125 "only the daemon's owner" as_user cuse-drm exec -- true
+	wait_until grep -q 'hung up' idle.4002
+	assert_lacks idle.4001 'hung up'
+	end_daemon
+}
+
 test_secrets_are_not_public() {
 	serve
 	cuse-drm exec -- sh -c 'basename "$CUSE_DRM_DIR"; basename "$(dirname "$CUSE_DRM_SOCKET")"' >secrets
