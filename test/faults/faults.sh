@@ -126,6 +126,12 @@ test_report_counts_every_refresh() {
 	assert_contains stderr 'HDMI-A-1: [0-9]+ frames?, ([5-9]|[0-9]{2,}) refreshes'
 }
 
+test_report_names_every_card_of_several() {
+	assert_status 0 cuse-drm run --report --cards 2 -- true
+	assert_contains stderr 'report: card0-HDMI-A-1: '
+	assert_contains stderr 'report: card1-HDMI-A-1: '
+}
+
 test_report_finds_piles() {
 	local kind
 	assert_status 0 cuse-drm run --report -- "$client" scene.hoarding
