@@ -73,6 +73,17 @@ function split_row(line, cells,    count, i) {
 	return count
 }
 
+# The rows of a wider table name their own columns.
+function print_head(line,    count, head) {
+	count = split_row(line, heads)
+	head = heads[1]
+	if (count == 2 && heads[2] != "Meaning")
+		head = head (head == "" ? "" : " / ") heads[2]
+	gsub(/`/, "", head)
+	if (head != "")
+		print "_" inline(head) "_\n"
+}
+
 function print_row(line,    cells, count, i, body) {
 	count = split_row(line, cells)
 	if (cells[1] != "")
@@ -103,12 +114,10 @@ code { gsub(/\\/, "&&"); gsub(/`/, "\\`"); gsub(/\t/, "    "); print; next }
 }
 /^\|/ {
 	end_paragraph()
-	if (++rows == 1 && split_row($0, heads) && heads[1] != "") {
-		gsub(/`/, "", heads[1])
-		print "_" inline(heads[1]) "_\n"
-	} else if (rows > 2) {
+	if (++rows == 1)
+		print_head($0)
+	else if (rows > 2)
 		print_row($0)
-	}
 	next
 }
 /^ *(-|[0-9]+\.) / { end_paragraph(); bullet = "- "; sub(/^ *[^ ]+ /, "") }
