@@ -42,6 +42,9 @@ test_package() {
 		"the number of files with an odd owner or mode"
 	dpkg-deb --extract cuse-drm_*.deb root
 	assert_contains root/usr/lib/systemd/system/cuse-drm.service '^ExecStart=/usr/bin/cuse-drm '
+	assert_contains <(zcat root/usr/share/man/man1/cuse-drm.1.gz) '^\.TH "cuse-drm" "1"'
+	assert_equal "$(dpkg-deb --ctrl-tarfile cuse-drm_*.deb | tar -tv | awk '/^-rwxr-xr-x/ { print $NF }' | sort | xargs)" \
+		"./postinst ./postrm ./prerm" "the list of the package's scripts"
 	assert_works root/usr
 }
 
@@ -70,6 +73,7 @@ test_man_pages() {
 	done
 	assert_contains cuse-drm.1.txt '^ +--clock real\|fast\|manual$'
 	assert_contains cuse-drm.1.txt '^ +WLR_RENDERER_ALLOW_SOFTWARE$'
+	assert_contains cuse-drm.1.txt '^ +Form / Returns once$'
 	assert_contains cuse-drm.1.txt ' \\xNN'
 	assert_contains cuse-drm.1.txt 'cuse-drm-faults\(7\)'
 	assert_contains cuse-drm-limits.7.txt '^ +Default: 8G$'

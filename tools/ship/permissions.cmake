@@ -1,2 +1,0 @@
-# The package's folders must not have the umask of whoever builds it.
-execute_process(COMMAND chmod -R u=rwX,go=rX ${CPACK_TEMPORARY_DIRECTORY} COMMAND_ERROR_IS_FATAL ANY)
