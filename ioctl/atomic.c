@@ -70,13 +70,15 @@ static int refuse_property(struct ioctl_call *call, const struct kms_object *obj
 		      property ? property->name : "nor has anything else");
 }
 
-/* Sets the properties of the request's object `index`. They start at `*next` in its arrays. */
-static int set_object(struct ioctl_call *call, struct kms_update *update, const struct drm_mode_atomic *arg,
-		      uint64_t index, uint64_t *next)
+struct request {
+	struct ioctl_reader objects, counts, properties, values;
+};
+
+static int set_next_object(struct ioctl_call *call, struct kms_update *update, struct request *request)
 {
 	const struct kms_object *object;
 	uint32_t id, count;
-	int error = ioctl_read(call, arg->objs_ptr + index * sizeof(id), &id, sizeof(id));
+	int error = ioctl_read_next(call, &request->objects, &id, sizeof(id));
 
 	if (!error)
 		error = kms_object_lookup(call->target.file, id, DRM_MODE_OBJECT_ANY, &object, &call->why);
@@ -85,11 +87,11 @@ static int set_object(struct ioctl_call *call, struct kms_update *update, const 
 	if (!kms_object_has_state(object))
 		return refuse(&call->why, ENOENT, "%s %u has no properties",
 			      kms_object_type_name(object->type), id);
-	error = ioctl_read(call, arg->count_props_ptr + index * sizeof(count), &count, sizeof(count));
-	for (; !error && count; count--, ++*next) {
+	error = ioctl_read_next(call, &request->counts, &count, sizeof(count));
+	for (; !error && count; count--) {
 		uint64_t value;
 
-		error = ioctl_read(call, arg->props_ptr + *next * sizeof(id), &id, sizeof(id));
+		error = ioctl_read_next(call, &request->properties, &id, sizeof(id));
 		if (error)
 			return error;
 
@@ -97,7 +99,7 @@ static int set_object(struct ioctl_call *call, struct kms_update *update, const 
 
 		if (!attachment)
 			return refuse_property(call, object, id, ENOENT);
-		error = ioctl_read(call, arg->prop_values_ptr + *next * sizeof(value), &value, sizeof(value));
+		error = ioctl_read_next(call, &request->values, &value, sizeof(value));
 		if (!error)
 			error = set_property(call, update, object, attachment, value);
 	}
@@ -152,8 +154,11 @@ static int check_request(struct ioctl_call *call, const struct drm_mode_atomic *
 
 int ioctl_atomic(struct ioctl_call *call, struct drm_mode_atomic *arg)
 {
+	struct request request = { .objects.address = arg->objs_ptr,
+				   .counts.address = arg->count_props_ptr,
+				   .properties.address = arg->props_ptr,
+				   .values.address = arg->prop_values_ptr };
 	struct kms_update update;
-	uint64_t next = 0;
 	int error = check_request(call, arg);
 
 	if (error)
@@ -163,7 +168,7 @@ int ioctl_atomic(struct ioctl_call *call, struct drm_mode_atomic *arg)
 	update.allow_modeset = arg->flags & DRM_MODE_ATOMIC_ALLOW_MODESET;
 	update.async = arg->flags & DRM_MODE_PAGE_FLIP_ASYNC;
 	for (uint32_t i = 0; !error && i < arg->count_objs; i++)
-		error = set_object(call, &update, arg, i, &next);
+		error = set_next_object(call, &update, &request);
 	if (!error && !call->need_count)
 		error = arg->flags & DRM_MODE_ATOMIC_TEST_ONLY ? kms_update_check(&update, &call->why)
 							       : commit(call, &update, arg);

@@ -142,27 +142,6 @@ static void conclude(struct ioctl_call *call, int result)
 		call->tap->after(call->tap, call);
 }
 
-/* The door's copies do not outlast the run, but the tap looks at a parked call when it ends. */
-static void keep_regions(struct ioctl_call *call)
-{
-	const size_t count = (size_t)min_u64(call->region_count, MAX_KEPT_REGIONS);
-	struct ioctl_region *kept = call->tap ? ioctl_alloc(call, count * sizeof(*kept)) : NULL;
-
-	for (size_t i = 0; kept && i < count; i++) {
-		const struct ioctl_region *region = &call->regions[i];
-		const size_t size = (size_t)min_u64(region->readable, MAX_KEPT_BYTES);
-		uint8_t *bytes = size ? ioctl_alloc(call, size) : NULL;
-
-		if (bytes)
-			kept[i] = (struct ioctl_region){ .address = region->address,
-							 .size = size,
-							 .bytes = memcpy(bytes, region->bytes, size),
-							 .readable = size };
-	}
-	call->regions = kept;
-	call->region_count = kept ? count : 0;
-}
-
 enum ioctl_progress ioctl_call_run(struct ioctl_call *call)
 {
 	/* What is due by now has happened before the call. */
@@ -185,8 +164,10 @@ enum ioctl_progress ioctl_call_run(struct ioctl_call *call)
 		conclude(call, result);
 		return IOCTL_FINISHED;
 	}
+	/* The door's copies do not outlast the run, but the tap looks at a parked call when it ends. */
 	if (!call->kept) {
-		keep_regions(call);
+		if (!call->tap || !ioctl_keep_regions(call, MAX_KEPT_REGIONS, MAX_KEPT_BYTES))
+			call->region_count = 0;
 		call->descriptor_count = 0;
 	}
 	return IOCTL_PARKED;

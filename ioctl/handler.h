@@ -5,17 +5,40 @@
  */
 #pragma once
 
+#include <string.h>
+
 #include "ioctl/call.h"
 #include "objects/clock.h"
 
 /* Zeroed memory that lasts as long as the call, or NULL. */
 void *ioctl_alloc(struct ioctl_call *call, size_t size);
-/* The caller's bytes where they lie, unaligned, until the handler returns. `size` is not 0. */
-int ioctl_view(struct ioctl_call *call, uint64_t address, uint64_t size, const uint8_t **bytes);
 int ioctl_read(struct ioctl_call *call, uint64_t address, void *to, size_t size);
 /* The same into memory from ioctl_alloc(). `array` points to the pointer. */
 int ioctl_read_array(struct ioctl_call *call, uint64_t address, uint64_t count, size_t element_size,
 		     void *array);
+
+/* Walks an array of which only those elements need be readable that the handler comes to. */
+struct ioctl_reader {
+	uint64_t address; /* of the next element; all else starts as 0 */
+	const uint8_t *bytes;
+	size_t left;
+};
+
+/* Points it at `size` or more of the caller's bytes, unaligned, until the handler returns. `size` is not 0.
+ */
+int ioctl_reader_fill(struct ioctl_call *call, struct ioctl_reader *reader, uint64_t size);
+
+static inline int ioctl_read_next(struct ioctl_call *call, struct ioctl_reader *reader, void *to, size_t size)
+{
+	const int error = reader->left < size ? ioctl_reader_fill(call, reader, size) : 0;
+
+	if (error)
+		return error;
+	memcpy(to, reader->bytes, size);
+	*reader = (struct ioctl_reader){ reader->address + size, reader->bytes + size, reader->left - size };
+	return 0;
+}
+
 int ioctl_write(struct ioctl_call *call, uint64_t address, const void *from, size_t size);
 /*
  * For an array with room for `*count` items, which becomes `total`. The first writes as many as fit; the

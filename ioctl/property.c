@@ -84,7 +84,7 @@ int ioctl_create_blob(struct ioctl_call *call, struct drm_mode_create_blob *arg)
 {
 	struct kms_file *file = call->target.file;
 	const uint32_t linux_header = 88; /* which must fit an int together with the data */
-	const uint8_t *bytes;
+	struct ioctl_reader data = { .address = arg->data };
 	struct kms_blob *blob;
 
 	if (!arg->length || arg->length > INT32_MAX - linux_header)
@@ -93,9 +93,9 @@ int ioctl_create_blob(struct ioctl_call *call, struct drm_mode_create_blob *arg)
 	int error = kms_account_check(file->account, KMS_BLOB_BYTES, arg->length, &call->why);
 
 	if (!error)
-		error = ioctl_view(call, arg->data, arg->length, &bytes);
+		error = ioctl_reader_fill(call, &data, arg->length);
 	if (!error)
-		error = kms_blob_create(file->device, file, bytes, arg->length, &blob, &call->why);
+		error = kms_blob_create(file->device, file, data.bytes, arg->length, &blob, &call->why);
 	if (!error)
 		arg->blob_id = blob->base.id;
 	return error;

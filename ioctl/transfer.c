@@ -104,8 +104,9 @@ static int refuse_address(struct ioctl_call *call, const char *access, uint64_t 
 		      address);
 }
 
-int ioctl_view(struct ioctl_call *call, uint64_t address, uint64_t size, const uint8_t **bytes)
+int ioctl_reader_fill(struct ioctl_call *call, struct ioctl_reader *reader, uint64_t size)
 {
+	const uint64_t address = reader->address;
 	bool gathered = size > UINT64_MAX - address;
 
 	for (size_t i = 0; i < call->region_count; i++) {
@@ -114,7 +115,8 @@ int ioctl_view(struct ioctl_call *call, uint64_t address, uint64_t size, const u
 		if (!contains(region, address, size) || (region->write_tested && !region->readable))
 			continue;
 		if (address - region->address + size <= region->readable) {
-			*bytes = region->bytes + (address - region->address);
+			reader->bytes = region->bytes + (address - region->address);
+			reader->left = region->readable - (size_t)(address - region->address);
 			return 0;
 		}
 		gathered = true;
@@ -126,16 +128,7 @@ int ioctl_view(struct ioctl_call *call, uint64_t address, uint64_t size, const u
 
 int ioctl_read(struct ioctl_call *call, uint64_t address, void *to, size_t size)
 {
-	const uint8_t *bytes;
-
-	if (!size)
-		return 0;
-
-	const int error = ioctl_view(call, address, size, &bytes);
-
-	if (!error)
-		memcpy(to, bytes, size);
-	return error;
+	return size ? ioctl_read_next(call, &(struct ioctl_reader){ .address = address }, to, size) : 0;
 }
 
 int ioctl_read_array(struct ioctl_call *call, uint64_t address, uint64_t count, size_t element_size,
@@ -246,28 +239,40 @@ static void *copy_of(struct ioctl_call *call, const void *bytes, size_t size)
 	return copy && size ? memcpy(copy, bytes, size) : copy;
 }
 
+bool ioctl_keep_regions(struct ioctl_call *call, size_t most_regions, size_t most_bytes)
+{
+	const size_t count = (size_t)min_u64(call->region_count, most_regions);
+	struct ioctl_region *regions = copy_of(call, call->regions, count * sizeof(*regions));
+
+	if (!regions)
+		return false;
+	for (struct ioctl_region *region = regions; region < regions + count; region++) {
+		if (region->readable > most_bytes)
+			region->size = region->readable = most_bytes;
+		region->bytes = copy_of(call, region->bytes, region->readable);
+		if (!region->bytes)
+			return false;
+	}
+	call->regions = regions;
+	call->region_count = count;
+	return true;
+}
+
 int ioctl_keep_inputs(struct ioctl_call *call)
 {
 	if (call->kept)
 		return 0;
 
-	struct ioctl_region *regions = copy_of(call, call->regions, call->region_count * sizeof(*regions));
 	struct ioctl_descriptor *descriptors =
 		copy_of(call, call->descriptors, call->descriptor_count * sizeof(*descriptors));
 
-	if (!regions || !descriptors)
+	if (!descriptors || !ioctl_keep_regions(call, SIZE_MAX, SIZE_MAX))
 		return refuse_no_memory(&call->why);
-	for (size_t i = 0; i < call->region_count; i++) {
-		regions[i].bytes = copy_of(call, regions[i].bytes, regions[i].readable);
-		if (!regions[i].bytes)
-			return refuse_no_memory(&call->why);
-	}
 	for (size_t i = 0; i < call->descriptor_count; i++) {
 		if (descriptors[i].object.kind != IOCTL_SYNC_FILE)
 			descriptors[i].object.kind = IOCTL_CLOSED;
 		ioctl_object_ref(descriptors[i].object);
 	}
-	call->regions = regions;
 	call->descriptors = descriptors;
 	call->kept = true;
 	return 0;
