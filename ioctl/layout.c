@@ -36,6 +36,21 @@ static const struct ioctl_layout layouts[] = {
 #undef IOCTL
 };
 
+enum row {
+#define IOCTL(text, number, type, handler, ...) ROW_##handler,
+#include "ioctl/table.def"
+#undef IOCTL
+};
+
+/* Spares a card's calls the search. The rows of other files only need a place out of their way. */
+#define NUMBERS (_IOC_NRMASK + 1)
+static const uint8_t rows[] = {
+#define IOCTL(text, number, type, handler, ...)                                                              \
+	[_IOC_TYPE(number) == DRM_IOCTL_BASE ? _IOC_NR(number) : NUMBERS + ROW_##handler] = ROW_##handler,
+#include "ioctl/table.def"
+#undef IOCTL
+};
+
 /* The calls whose pointers lie elsewhere for a 32-bit caller. */
 static const struct ioctl_layout compat_layouts[] = {
 	{ "VERSION", DRM_IOCTL_VERSION, CARD(IOCTL_RENDER),
@@ -78,6 +93,8 @@ const struct ioctl_layout *ioctl_layout_find(uint32_t request, bool compat)
 	for (size_t i = 0; compat && i < ARRAY_SIZE(compat_layouts); i++)
 		if (matches(&compat_layouts[i], request))
 			return &compat_layouts[i];
+	if (matches(&layouts[rows[_IOC_NR(request)]], request))
+		return &layouts[rows[_IOC_NR(request)]];
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
 		if (matches(&layouts[i], request))
 			return &layouts[i];
