@@ -11,7 +11,7 @@
 struct kms_attachment *kms_object_property(const struct kms_object *object, uint32_t property_id)
 {
 	for (size_t i = 0; i < object->property_count; i++)
-		if (object->properties[i].property->base.id == property_id)
+		if (object->properties[i].id == property_id)
 			return &object->properties[i];
 	return NULL;
 }
@@ -113,7 +113,7 @@ static uint64_t initial_value(const struct kms_attachment *attachment,
 	return type == DRM_MODE_PROP_BITMASK ? UINT64_C(1) << property->values[0] : property->values[0];
 }
 
-static int attach(struct kms_object *object, const struct kms_property_config *config, uint32_t *slots,
+static int attach(struct kms_object *object, const struct kms_property_config *config,
 		  struct kms_refusal *why)
 {
 	const struct kms_property_class *class = class_named(object, config->name);
@@ -129,12 +129,13 @@ static int attach(struct kms_object *object, const struct kms_property_config *c
 
 	if (error)
 		return error;
+	attachment->id = attachment->property->base.id;
 	attachment->class = class && fits(class, definition) ? class : NULL;
 	if (!attachment->class && !immutable) {
-		if (*slots == KMS_MAX_STORED)
+		if (object->stored_count == KMS_MAX_STORED)
 			return refuse(why, EINVAL, "one %s can have only %d mutable properties of a vendor's",
 				      kms_object_type_name(object->type), KMS_MAX_STORED);
-		attachment->slot = (*slots)++;
+		attachment->slot = object->stored_count++;
 	}
 	attachment->value = initial_value(attachment, config);
 	object->property_count++;
@@ -177,7 +178,6 @@ int kms_object_attach_all(struct kms_object *object, const struct kms_property_l
 	const enum kms_presence least = least_added(object, list);
 	const struct kms_property_class *class;
 	size_t count = list->count;
-	uint32_t slots = 0;
 	int error = 0;
 
 	for (size_t i = 0; (class = kms_property_class_at(i)); i++)
@@ -187,8 +187,8 @@ int kms_object_attach_all(struct kms_object *object, const struct kms_property_l
 		return refuse_no_memory(why);
 	for (size_t i = 0; !error && (class = kms_property_class_at(i)); i++)
 		if (is_added(object, list, class, least))
-			error = attach(object, &class->definition, &slots, why);
+			error = attach(object, &class->definition, why);
 	for (size_t i = 0; !error && i < list->count; i++)
-		error = attach(object, &list->items[i], &slots, why);
+		error = attach(object, &list->items[i], why);
 	return error;
 }

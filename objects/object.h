@@ -16,6 +16,7 @@ struct kms_attachment {
 	uint64_t value;				/* of an immutable property; otherwise the initial value */
 	struct kms_blob *blob;			/* the reference behind an immutable blob's value */
 	uint32_t slot; /* in kms_stored, for a mutable property that is only stored */
+	uint32_t id;   /* the property's, so that a search stays in this array */
 };
 
 struct kms_object {
@@ -23,6 +24,7 @@ struct kms_object {
 	struct kms_device *device;
 	struct kms_attachment *properties;
 	size_t property_count;
+	uint32_t stored_count; /* the slots of kms_stored that they use */
 };
 
 #define KMS_MAX_STORED 32

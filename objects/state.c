@@ -73,7 +73,7 @@ static void for_each_blob(const struct kms_object *object, const void *state,
 
 	for (size_t i = 0; i < shape->blob_count; i++)
 		visit(*FIELD(struct kms_blob *, state, shape->blobs[i]));
-	for (size_t i = 0; i < object->property_count; i++) {
+	for (size_t i = 0; object->stored_count && i < object->property_count; i++) {
 		const struct kms_attachment *attachment = &object->properties[i];
 
 		if (is_stored(attachment) && is_blob(attachment))
