@@ -49,21 +49,6 @@ int preload_copy(void *to, const void *from, size_t size)
 	return size == 0 || copy_some(to, from, size) == size ? 0 : -EFAULT;
 }
 
-ssize_t preload_copy_string(char *to, const char *from, size_t size)
-{
-	for (size_t done = 0, part; done < size; done += part) {
-		part = rest_of_page((uintptr_t)from + done, size - done);
-		if (preload_copy(to + done, from + done, part) < 0)
-			return -EFAULT;
-
-		const char *end = memchr(to + done, '\0', part);
-
-		if (end)
-			return end - to;
-	}
-	return -ENAMETOOLONG;
-}
-
 static void learn(struct memory_view *view, uintptr_t address, bool writable)
 {
 	if (view->count == MEMORY_KNOWN_PAGES)

@@ -39,8 +39,6 @@ const char *preload_directory(void);
 
 /* Copies between our memory and the program's. 0 or -EFAULT. */
 int preload_copy(void *to, const void *from, size_t size);
-/* The string's length, -EFAULT, or -ENAMETOOLONG. */
-ssize_t preload_copy_string(char *to, const char *from, size_t size);
 
 /*
  * Opens WIRE_CARD or WIRE_RENDER of the card with that index, or a WIRE_SW_SYNC timeline, and returns the
