@@ -1,4 +1,7 @@
 /* The fences that a dma-buf carries. */
+#include <signal.h>
+#include <sys/select.h>
+
 #include "fences.h"
 
 #define READ DMA_BUF_SYNC_READ
@@ -72,6 +75,72 @@ TEST(writer_holds_up_everyone)
 
 	CHECK_EQ(readiness(dma_buf, POLLIN, PATIENCE_MS), POLLIN);
 	join_child(child);
+}
+
+static fd_set set_of(int fd)
+{
+	fd_set set;
+
+	FD_ZERO(&set);
+	FD_SET(fd, &set);
+	return set;
+}
+
+TEST(select_tells_readers_from_writers)
+{
+	int dma_buf = create_dma_buf(), timeline = open_timeline();
+	fd_set in = set_of(dma_buf), out = in, urgent = in;
+
+	CHECK_EQ(select(dma_buf + 1, &in, &out, &urgent, NULL), 2);
+	CHECK(FD_ISSET(dma_buf, &in) && FD_ISSET(dma_buf, &out) && !FD_ISSET(dma_buf, &urgent));
+	OK(attach(dma_buf, READ, create_fence(timeline, 1)));
+	CHECK_EQ(select(dma_buf + 1, &in, &out, NULL, NULL), 1);
+	CHECK(FD_ISSET(dma_buf, &in) && !FD_ISSET(dma_buf, &out));
+	OK(attach(dma_buf, WRITE, create_fence(timeline, 2)));
+	CHECK_EQ(pselect(dma_buf + 1, &in, NULL, NULL, &(struct timespec){ 0 }, NULL), 0);
+	CHECK(!FD_ISSET(dma_buf, &in));
+	FAILS(EFAULT, SYS(select(dma_buf + 1, bad_memory(), NULL, NULL, NULL)));
+	/* Linux 6.12 hangs if the timeline is closed with these fences pending. */
+	advance(timeline, 2);
+	in = out = set_of(dma_buf);
+	CHECK_EQ(select(dma_buf + 1, &in, &out, NULL, &(struct timeval){ 0 }), 2);
+}
+
+TEST(select_waits_for_the_fence)
+{
+	int dma_buf = create_dma_buf(), timeline = open_timeline();
+	fd_set out = set_of(dma_buf);
+	struct timeval left = { .tv_sec = PATIENCE_MS / 1000 };
+
+	OK(attach(dma_buf, WRITE, create_fence(timeline, 1)));
+	start_interrupts(SA_RESTART);
+	FAILS(EINTR, SYS(select(dma_buf + 1, NULL, &out, NULL, &left)));
+	stop_interrupts();
+	CHECK(FD_ISSET(dma_buf, &out) && left.tv_sec < PATIENCE_MS / 1000 && left.tv_sec > 0);
+	pid_t child = advance_soon(timeline, 1);
+
+	CHECK_EQ(pselect(dma_buf + 1, NULL, &out, NULL, NULL, NULL), 1);
+	CHECK_EQ(readiness(dma_buf, POLLOUT, 0), POLLOUT);
+	join_child(child);
+}
+
+TEST(select_watches_other_files_beside_a_busy_buffer)
+{
+	int dma_buf = create_dma_buf(), timeline = open_timeline(), ends[2];
+	struct timeval left = { .tv_usec = 10000 };
+
+	OK(attach(dma_buf, WRITE, create_fence(timeline, 1)));
+	REQUIRE(OK(SYS(pipe(ends))));
+	close(ends[1]);
+	fd_set in = set_of(dma_buf), urgent = set_of(ends[0]);
+
+	/* A hang-up counts only for readers. */
+	CHECK_EQ(select(FD_SETSIZE, &in, NULL, &urgent, &left), 0);
+	CHECK(left.tv_sec == 0 && left.tv_usec == 0);
+	FD_SET(dma_buf, &in);
+	FD_SET(ends[0], &in);
+	CHECK_EQ(select(FD_SETSIZE, &in, NULL, NULL, NULL), 1);
+	CHECK(FD_ISSET(ends[0], &in) && !FD_ISSET(dma_buf, &in));
 }
 
 TEST(export_is_a_snapshot)
