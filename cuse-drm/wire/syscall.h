@@ -15,12 +15,14 @@
 #ifdef SYS_mmap2
 #define SYS_wide_mmap SYS_mmap2
 #define SYS_wide_fstat SYS_fstat64
+#define SYS_wide_fstatat SYS_fstatat64
 #define SYS_wide_fcntl SYS_fcntl64
 #define SYS_wide_getresuid SYS_getresuid32
 #define SYS_wide_getgid SYS_getgid32
 #else
 #define SYS_wide_mmap SYS_mmap
 #define SYS_wide_fstat SYS_fstat
+#define SYS_wide_fstatat SYS_newfstatat
 #define SYS_wide_fcntl SYS_fcntl
 #define SYS_wide_getresuid SYS_getresuid
 #define SYS_wide_getgid SYS_getgid

@@ -182,6 +182,53 @@ TEST(success_leaves_errno_alone)
 	CHECK(open("/dev/null", O_RDONLY) >= 0 && errno == EDOM);
 }
 
+static void check_efault(const char *path)
+{
+	struct stat status;
+	struct statx extended;
+	struct statfs system;
+	char target[8];
+
+	FAILS(EFAULT, SYS(open(path, O_RDONLY)));
+	FAILS(EFAULT, SYS(openat(AT_FDCWD, path, O_WRONLY | O_CREAT, 0600)));
+	CHECK(!fopen(path, "r") && errno == EFAULT);
+	FAILS(EFAULT, SYS(stat(path, &status)));
+	FAILS(EFAULT, SYS(lstat(path, &status)));
+	FAILS(EFAULT, SYS(statx(AT_FDCWD, path, 0, STATX_TYPE, &extended)));
+	FAILS(EFAULT, SYS(statfs(path, &system)));
+	FAILS(EFAULT, SYS(access(path, F_OK)));
+	FAILS(EFAULT, SYS(readlink(path, target, sizeof(target))));
+	FAILS(EFAULT, SYS(readlinkat(AT_FDCWD, path, target, sizeof(target))));
+	FAILS(EFAULT, SYS(chdir(path)));
+	FAILS(EFAULT, SYS(mkdir(path, 0700)));
+	FAILS(EFAULT, SYS(chmod(path, 0600)));
+	FAILS(EFAULT, SYS(link("/dev/null", path)));
+}
+
+TEST(a_path_that_cannot_be_read_is_efault)
+{
+	char *last = memcpy(before_bad_memory(sizeof(CARD_PATH)), CARD_PATH, sizeof(CARD_PATH));
+
+	check_efault(NULL);
+	check_efault((const char *)8);
+	check_efault((const char *)-8);
+	check_efault(bad_memory());
+	CHECK(answers_as_drm(open(last, O_RDWR)));
+	last[strlen(last)] = '/';
+	check_efault(last);
+}
+
+TEST(a_path_may_lie_across_pages)
+{
+	const size_t page = (size_t)getpagesize();
+	char *path = (char *)before_bad_memory(2 * page) + page - 4;
+
+	CHECK(answers_as_drm(open(memcpy(path, CARD_PATH, sizeof(CARD_PATH)), O_RDWR)));
+	CHECK(answers_as_drm(open(path, O_RDWR)));
+	memset(path, '/', page + 4);
+	FAILS(ENAMETOOLONG, SYS(open(path, O_RDWR)));
+}
+
 /* Each step keeps track of where the path ought to lead. */
 TEST(random_spellings_lead_to_the_same_place)
 {

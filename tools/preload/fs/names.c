@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "tools/preload/fs/place.h"
+#include "tools/preload/fs/readable.h"
 
 /* Rewrites `path`, which may be NULL. */
 static char *as_programs_know_it(char *path)
@@ -18,9 +19,8 @@ static char *as_programs_know_it(char *path)
 /* Reads a link such as /proc/self/fd/3 that leads to a file of ours. 0 where `path` is no such link. */
 static ssize_t read_fd_link(struct place *place, const char *path, char *target, size_t size)
 {
-	const char *volatile checked = path;
 	const char *rest;
-	int fd = checked && path[0] == '/' ? place_fd_in_path(path, &rest) : -1;
+	int fd = path_is_readable(path) && path[0] == '/' ? place_fd_in_path(path, &rest) : -1;
 
 	if (fd < 0 || *rest || !place_of_fd(place, fd) || place->zone == ZONE_HOST)
 		return 0;

@@ -8,6 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/preload/fs/readable.h"
+
 #define MAX_LINKS 40
 #define FD_FOLDER "/proc/self/fd/"
 
@@ -223,32 +225,44 @@ static __attribute__((noinline)) const char *resolve(struct place *place, int fo
 /* Whether the path's first name is one with which a way from the root into the tree can begin. */
 static bool begins_near(const char *path)
 {
+	static const char *const starts[] = { "dev", "sys", "run", "var/run", "proc/*/fd" };
+
 	path += strspn(path, "./");
-	switch (path[0]) {
-	case 'd':
-		return path_is_within(path, "dev");
-	case 's':
-		return path_is_within(path, "sys");
-	case 'r':
-		return path_is_within(path, "run");
-	case 'v':
-		return path_is_within(path, "var/run");
-	case 'p':
-		return path_is_within(path, "proc/*/fd");
-	default:
-		return false;
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(starts); i++)
+		if (path[0] == starts[i][0] && path_is_within(path, starts[i]))
+			return true;
+	return false;
 }
 
-const char *place_find(struct place *place, int folder, const char *path, bool follow)
+static __attribute__((noinline)) const char *examine(struct place *place, int folder, const char *path,
+						     bool follow)
 {
-	/* libc declares that paths are never NULL, yet answers EFAULT. */
-	const char *volatile checked = path;
-
-	place->zone = ZONE_HOST;
-	if (!checked || !path[0])
+	if (!path_is_readable(path) || !path[0])
 		return path;
 	if (begins_near(path) || (path[0] != '/' && place_ever_entered()))
 		return resolve(place, folder, path, follow);
 	return path;
+}
+
+/* Tells most unrelated paths by two letters, with no call and no branch that is hard to predict. */
+static bool is_plainly_far(const char *path)
+{
+	/* Of the names in begins_near(). */
+	static const char second_letter[UCHAR_MAX + 1] = {
+		['d'] = 'e', ['s'] = 'y', ['r'] = 'u', ['v'] = 'a', ['p'] = 'r'
+	};
+
+	if (readable_bytes(path) < strlen("/xy") || (path[0] != '/' && whereabouts != OUTSIDE))
+		return false;
+
+	const char *name = path + (path[0] == '/');
+
+	return name[0] && name[0] != '.' && name[0] != '/' &&
+	       name[1] != second_letter[(unsigned char)name[0]];
+}
+
+const char *place_find(struct place *place, int folder, const char *path, bool follow)
+{
+	place->zone = ZONE_HOST;
+	return is_plainly_far(path) ? path : examine(place, folder, path, follow);
 }

@@ -17,7 +17,8 @@ struct place {
 
 /*
  * Returns the path to give libc in place of `path`: that itself, or an absolute one that lies in `place`.
- * `follow` is whether a link at its end counts. An unrelated path costs no system call.
+ * `follow` is whether a link at its end counts. An unrelated path seldom costs a system call, and one that
+ * cannot be read is left for libc to refuse.
  */
 const char *place_find(struct place *place, int folder, const char *path, bool follow);
 /* The place of an open file, or of the working folder for AT_FDCWD. False, and ZONE_HOST, without a name. */
