@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "cuse-drm/capture/frames.h"
 #include "cuse-drm/capture/last_picture.h"
@@ -148,6 +149,25 @@ void capture_cancel(struct capture_request *request)
 {
 	if (request)
 		request->cancel(request);
+}
+
+void *capture_record(const struct capture *capture, struct kms_list *records,
+		     const struct kms_connector *connector, size_t size)
+{
+	const struct output_label label =
+		output_label(capture->daemon, connector->base.device, connector->name);
+
+	kms_list_for_each(struct record, record, records, link)
+		if (strcmp(record->label.text, label.text) == 0)
+			return record;
+
+	struct record *added = calloc(1, size);
+
+	if (added) {
+		added->label = label;
+		kms_list_append(records, &added->link);
+	}
+	return added;
 }
 
 struct capture_card *capture_card(const struct capture *capture, const struct kms_device *device)

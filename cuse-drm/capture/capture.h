@@ -47,10 +47,7 @@ struct capture_result {
 
 	/* Of a comparison. */
 	bool matches;
-	uint64_t differing;		 /* pixels; 0 in a mismatch of sizes */
-	struct kms_rect bounds;		 /* around them */
-	double largest;			 /* difference in any channel, from 0 to 255 */
-	struct capture_bytes difference; /* a PNG that highlights them, if there are any */
+	struct capture_bytes difference; /* a PNG that highlights the pixels that differ, if any do */
 };
 
 typedef void capture_result_fn(void *data, const struct capture_result *result);

@@ -32,8 +32,7 @@ struct viewer {
 	struct kms_device *card; /* NULL: all */
 	struct kms_crtc *crtc;	 /* NULL: all */
 	void (*sampled)(struct viewer *viewer, const struct sample *sample);
-	/* Optional: the outputs `lost`, as bits by index, no longer show `crtc`. It may not change the
-	 * device. */
+	/* Optional: the outputs `lost`, as bits by index, have left `crtc`. It must not change the card. */
 	void (*darkened)(struct viewer *viewer, struct kms_crtc *crtc, uint64_t lost);
 };
 

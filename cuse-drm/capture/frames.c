@@ -12,8 +12,7 @@
 #define BACKLOG_BYTES (UINT64_C(64) << 20)
 
 struct reel {
-	struct kms_list link;
-	struct output_label label;
+	struct record record;
 	uint64_t count;
 	struct picture *last;
 	bool unwritten; /* of `last` */
@@ -44,8 +43,8 @@ static bool name_frame(char path[PATH_MAX], const struct frames *frames, const s
 {
 	const char *slash = frames->folder[strlen(frames->folder) - 1] == '/' ? "" : "/";
 
-	return snprintf(path, PATH_MAX, "%s%s%s-%06" PRIu64 ".png", frames->folder, slash, reel->label.text,
-			number) < PATH_MAX;
+	return snprintf(path, PATH_MAX, "%s%s%s-%06" PRIu64 ".png", frames->folder, slash,
+			reel->record.label.text, number) < PATH_MAX;
 }
 
 static void fail(struct frames *frames, const char *path, int error)
@@ -108,24 +107,6 @@ static void frame_written(struct job *job)
 		release_crtcs(frames);
 }
 
-static struct reel *find_reel(struct frames *frames, const struct kms_connector *connector)
-{
-	const struct output_label label =
-		output_label(frames->capture->daemon, connector->base.device, connector->name);
-
-	kms_list_for_each(struct reel, reel, &frames->reels, link)
-		if (strcmp(reel->label.text, label.text) == 0)
-			return reel;
-
-	struct reel *added = calloc(1, sizeof(*added));
-
-	if (added) {
-		added->label = label;
-		kms_list_append(&frames->reels, &added->link);
-	}
-	return added;
-}
-
 /* Pixels are compared here only after a pause or a change of CRTC; otherwise the feed has done that. */
 static bool is_distinct(const struct reel *reel, const struct sample *sample)
 {
@@ -158,7 +139,7 @@ static void write_last(struct frames *frames, struct reel *reel, struct kms_crtc
 }
 
 /* A frame without planes waits for another to follow: every program leaves one behind as it exits. */
-static void record(struct frames *frames, struct reel *reel, const struct sample *sample)
+static void add_sample(struct frames *frames, struct reel *reel, const struct sample *sample)
 {
 	if (is_distinct(reel, sample)) {
 		write_last(frames, reel, sample->crtc);
@@ -178,10 +159,10 @@ static void on_sample(struct viewer *viewer, const struct sample *sample)
 	if (sample->cause == SAMPLE_PROBE || sample->serial > frames->last_serial || frames->error)
 		return;
 	for (const struct kms_connector *connector; (connector = capture_next_output(sample->crtc, &rest));) {
-		struct reel *reel = find_reel(frames, connector);
+		struct reel *reel = capture_record(frames->capture, &frames->reels, connector, sizeof(*reel));
 
 		if (reel)
-			record(frames, reel, sample);
+			add_sample(frames, reel, sample);
 		else
 			fail(frames, frames->folder, -ENOMEM);
 		frames->saw_planes |= sample->has_planes;
@@ -212,7 +193,7 @@ void frames_destroy(struct frames *frames)
 	if (!frames)
 		return;
 	viewer_stop(frames->capture, &frames->viewer);
-	kms_list_for_each_safe(struct reel, reel, &frames->reels, link) {
+	kms_list_for_each_safe(struct reel, reel, &frames->reels, record.link) {
 		picture_unref(reel->last);
 		free(reel);
 	}
@@ -231,7 +212,7 @@ int frames_finish(struct frames *frames)
 	if (frames->error)
 		return frames->error;
 	/* The end of an earlier, longer recording would pass for the end of this one. */
-	kms_list_for_each(struct reel, reel, &frames->reels, link)
+	kms_list_for_each(struct reel, reel, &frames->reels, record.link)
 		for (uint64_t number = reel->count + 1;
 		     name_frame(path, frames, reel, number) && unlink(path) == 0;)
 			number++;

@@ -36,8 +36,7 @@ static bool concerns(const struct idle_wait *wait, const struct feed *feed)
 	return false;
 }
 
-/* Whether the feed has settled. If not, a sample is on its way, or `*wake` is no later than when one is due.
- */
+/* If it has not, a sample is on its way, or `*wake` is no later than when one is due. */
 static bool has_settled(const struct idle_wait *wait, struct feed *feed, uint64_t now, uint64_t *wake)
 {
 	const uint64_t due = max_u64(wait->since, feed->steady_since) + wait->duration;

@@ -10,8 +10,7 @@
 #define CLOSING_NS NS_PER_S
 
 struct output {
-	struct kms_list link;
-	struct output_label label;
+	struct record record;
 	const struct kms_crtc *crtc; /* NULL while it is dark */
 	struct kms_scanout *scanout; /* likewise */
 	uint32_t index;		     /* of its connector */
@@ -47,7 +46,7 @@ struct last_picture *last_picture_create(struct capture *capture, const char *pa
 
 static void output_destroy(struct output *output)
 {
-	kms_list_remove(&output->link);
+	kms_list_remove(&output->record.link);
 	kms_scanout_unref(output->scanout);
 	picture_unref(output->kept);
 	free(output);
@@ -57,7 +56,7 @@ void last_picture_destroy(struct last_picture *last)
 {
 	if (!last)
 		return;
-	kms_list_for_each_safe(struct output, output, &last->outputs, link)
+	kms_list_for_each_safe(struct output, output, &last->outputs, record.link)
 		output_destroy(output);
 	free(last);
 }
@@ -106,24 +105,6 @@ static void output_show(struct last_picture *last, struct output *output, const 
 	output->closing = only_removes;
 }
 
-static struct output *find_output(struct last_picture *last, const struct kms_connector *connector)
-{
-	const struct output_label label =
-		output_label(last->capture->daemon, connector->base.device, connector->name);
-
-	kms_list_for_each(struct output, output, &last->outputs, link)
-		if (strcmp(output->label.text, label.text) == 0)
-			return output;
-
-	struct output *added = calloc(1, sizeof(*added));
-
-	if (added) {
-		added->label = label;
-		kms_list_append(&last->outputs, &added->link);
-	}
-	return added;
-}
-
 void last_picture_shown(struct last_picture *last, const struct kms_crtc *crtc)
 {
 	uint64_t rest = crtc->scanout ? crtc->shown_on : 0;
@@ -131,7 +112,8 @@ void last_picture_shown(struct last_picture *last, const struct kms_crtc *crtc)
 	if (last->frozen)
 		return;
 	for (const struct kms_connector *connector; (connector = capture_next_output(crtc, &rest));) {
-		struct output *output = find_output(last, connector);
+		struct output *output =
+			capture_record(last->capture, &last->outputs, connector, sizeof(*output));
 
 		if (output) {
 			output->index = connector->index;
@@ -140,7 +122,7 @@ void last_picture_shown(struct last_picture *last, const struct kms_crtc *crtc)
 			last->error = -ENOMEM;
 		}
 	}
-	kms_list_for_each(struct output, output, &last->outputs, link)
+	kms_list_for_each(struct output, output, &last->outputs, record.link)
 		if (output->crtc == crtc && (!crtc->scanout || !(crtc->shown_on >> output->index & 1)))
 			output_show(last, output, NULL);
 }
@@ -150,7 +132,7 @@ void last_picture_freeze(struct last_picture *last)
 	if (last->frozen)
 		return;
 	last->frozen = true;
-	kms_list_for_each_safe(struct output, output, &last->outputs, link) {
+	kms_list_for_each_safe(struct output, output, &last->outputs, record.link) {
 		/* One that is lit, but has never had a plane, has shown nothing. */
 		if (output->scanout && (output->scanout->layer_count > 0 || output->kept))
 			keep(last, output);
@@ -161,7 +143,7 @@ void last_picture_freeze(struct last_picture *last)
 
 static int save_output(const struct last_picture *last, const struct output *output, bool named)
 {
-	char *own_path = named ? wire_file_name(last->path, output->label.text) : NULL;
+	char *own_path = named ? wire_file_name(last->path, output->record.label.text) : NULL;
 	const char *path = own_path ? own_path : last->path;
 	const int error = named && !own_path ? -ENOMEM : capture_save(path, output->kept);
 
@@ -176,7 +158,7 @@ int last_picture_save(struct last_picture *last)
 	const uint64_t now = kms_clock_now(&last->capture->daemon->clock);
 	int result = 0;
 
-	kms_list_for_each_safe(struct output, output, &last->outputs, link) {
+	kms_list_for_each_safe(struct output, output, &last->outputs, record.link) {
 		if (!last->frozen && counts(output, now))
 			keep(last, output);
 		if (!output->kept)
@@ -190,7 +172,7 @@ int last_picture_save(struct last_picture *last)
 
 	const size_t count = kms_list_length(&last->outputs);
 
-	kms_list_for_each(struct output, output, &last->outputs, link) {
+	kms_list_for_each(struct output, output, &last->outputs, record.link) {
 		const int error = save_output(last, output, count > 1);
 
 		result = result ? result : error;

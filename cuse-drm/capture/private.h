@@ -36,10 +36,18 @@ struct capture_request {
 	void (*cancel)(struct capture_request *request);
 };
 
+/* The start of what is kept about an output. It goes by the label, and so outlasts the connector. */
+struct record {
+	struct kms_list link;
+	struct output_label label;
+};
+
+/* The connector's record in `records`, or else a new one of `size` bytes, zeroed. NULL without memory. */
+void *capture_record(const struct capture *capture, struct kms_list *records,
+		     const struct kms_connector *connector, size_t size);
 struct capture_card *capture_card(const struct capture *capture, const struct kms_device *device);
 struct feed *capture_feed(const struct capture *capture, const struct kms_crtc *crtc);
-/* Takes the next output from `rest`, which has connectors of `crtc`'s card as bits by index. NULL at the end.
- */
+/* Takes the next output from `rest`, which has connectors of `crtc`'s card as bits by index. NULL if none. */
 struct kms_connector *capture_next_output(const struct kms_crtc *crtc, uint64_t *rest);
 
 /* Writes a PNG, whole or not at all, from any thread. 0 or a negative errno. */

@@ -56,9 +56,6 @@ static int compare(struct still *still)
 	if (!error && comparison.difference)
 		error = encode(comparison.difference, 8, &still->difference, &result->why);
 	result->matches = comparison.matches;
-	result->differing = comparison.differing;
-	result->bounds = comparison.bounds;
-	result->largest = comparison.largest;
 	picture_unref(comparison.difference);
 	picture_unref(golden);
 	return error;
