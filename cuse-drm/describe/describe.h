@@ -64,6 +64,3 @@ int describe_monitor_mode(struct kms_monitor *monitor, const char *connector, co
 int describe_monitor_edid(struct kms_monitor *monitor, const char *name, const uint8_t *bytes, size_t size,
 			  const struct describe_log *log, struct kms_refusal *why);
 void describe_monitor_finish(struct kms_monitor *monitor);
-
-/* Reads a file or a pipe of at most DESCRIBE_MAX_FILE bytes. The caller frees `*bytes`. */
-int describe_read_file(const char *path, uint8_t **bytes, size_t *size, struct kms_refusal *why);

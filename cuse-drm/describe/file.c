@@ -1,10 +1,8 @@
 #include "cuse-drm/describe/input.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cuse-drm/wire/file.h"
 
@@ -19,25 +17,14 @@ int describe_load(const struct describe_context *context, const char *path, uint
 	if (!context->may_open)
 		return refuse(context->why, EINVAL, "%s: no other file can be read from here", name);
 
-	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-	const int error = fd < 0 ? -errno : wire_read_all(fd, (size_t)min_u64(limit, SIZE_MAX), bytes, size);
+	const int error = wire_read_file(path, (size_t)min_u64(limit, SIZE_MAX), bytes, size);
 
-	if (fd >= 0)
-		close(fd);
 	if (error == -EFBIG)
 		return refuse(context->why, EFBIG,
 			      "%s: the file is larger than the limit of %" PRIu64
 			      " bytes (--limit input-bytes)",
 			      name, limit);
 	return error ? refuse(context->why, -error, "%s: %s", name, strerror(-error)) : 0;
-}
-
-int describe_read_file(const char *path, uint8_t **bytes, size_t *size, struct kms_refusal *why)
-{
-	const struct describe_request defaults = { 0 };
-
-	return describe_load(&(struct describe_context){ .request = &defaults, .why = why, .may_open = true },
-			     path, bytes, size);
 }
 
 char *describe_path_beside(const char *file, const char *path)

@@ -12,7 +12,7 @@ struct describe_context {
 	uint32_t nesting; /* of descriptions that start from others */
 };
 
-/* As describe_read_file(), within the request's limit. */
+/* Reads a file or a pipe, within the request's limit. The caller frees `*bytes`. */
 int describe_load(const struct describe_context *context, const char *path, uint8_t **bytes, size_t *size);
 /* `path`, taken from the folder of `file`. The caller frees it; NULL without memory. */
 char *describe_path_beside(const char *file, const char *path);

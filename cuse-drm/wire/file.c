@@ -105,6 +105,16 @@ int wire_read_all(int fd, size_t limit, uint8_t **bytes, size_t *size)
 	return error;
 }
 
+int wire_read_file(const char *path, size_t limit, uint8_t **bytes, size_t *size)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	const int error = fd < 0 ? -errno : wire_read_all(fd, limit, bytes, size);
+
+	if (fd >= 0)
+		close(fd);
+	return error;
+}
+
 char *wire_file_name(const char *path, const char *label)
 {
 	const char *base = base_name(path), *dot = strrchr(base, '.');

@@ -8,6 +8,8 @@ int wire_write_all(int fd, const void *bytes, size_t size);
 int wire_write_file(const char *path, const void *bytes, size_t size);
 /* Reads to the end, or fails with EFBIG past `limit` bytes. The caller frees `*bytes`. */
 int wire_read_all(int fd, size_t limit, uint8_t **bytes, size_t *size);
+/* The same for a file or a pipe by its name. */
+int wire_read_file(const char *path, size_t limit, uint8_t **bytes, size_t *size);
 
 /* "shot-DP-1.png" for "shot.png" and "DP-1". The caller frees it; NULL without memory. */
 char *wire_file_name(const char *path, const char *label);

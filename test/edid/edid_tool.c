@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "cuse-drm/describe/describe.h"
+#include "cuse-drm/wire/file.h"
 #include "objects/edid.h"
 #include "objects/mode_timing.h"
 
@@ -71,9 +72,10 @@ static int show(const char *path, bool modes, struct kms_refusal *why)
 	uint8_t *bytes;
 	size_t size;
 
-	if (describe_read_file(path, &bytes, &size, why) < 0)
-		return -1;
-	int ret = describe_monitor_edid(&monitor, path, bytes, size, &log, why);
+	int ret = wire_read_file(path, DESCRIBE_MAX_FILE, &bytes, &size);
+	if (ret < 0)
+		return refuse(why, -ret, "%s: %s", path, strerror(-ret));
+	ret = describe_monitor_edid(&monitor, path, bytes, size, &log, why);
 	free(bytes);
 	if (ret < 0)
 		return ret;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cuse-drm/wire/file.h"
 #include "test/fuzz/parsers/target.h"
 
 #define MAX_SLOTS 8192
@@ -126,7 +127,7 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 		uint8_t *bytes;
 		size_t size;
 
-		MUST(describe_read_file(found.gl_pathv[i], &bytes, &size, &(struct kms_refusal){ 0 }) == 0);
+		MUST(wire_read_file(found.gl_pathv[i], DESCRIBE_MAX_FILE, &bytes, &size) == 0);
 		add(bytes, size);
 		free(bytes);
 	}
