@@ -20,9 +20,11 @@ test_compositor_settings() {
 
 test_docs_have_every_change() {
 	local name
-	for name in $(env -i "$build_dir/bin/cuse-drm" run -- env | cut -d = -f 1); do
+	env -i "$build_dir/bin/cuse-drm" run -- env >variables
+	assert_contains variables '^LD_PRELOAD='
+	while IFS='=' read -r name _; do
 		assert_contains "$source_dir/docs/environment.md" "\`$name\`"
-	done
+	done <variables
 }
 
 test_runtime_folder() {

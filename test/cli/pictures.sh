@@ -45,7 +45,12 @@ test_never_opened() {
 	assert_error 125 "never opened" cuse-drm run --frames frames -- true
 	assert_error 125 "never opened" cuse-drm run --stop-after 1 -- true
 	assert_error 3 "never opened" cuse-drm run --screenshot a.png -- sh -c 'exit 3'
-	assert_status 124 cuse-drm run --timeout 1 --stop-after 1 -- sleep 600
+	# On a busy machine the time can be up before the program has begun, and then there is nothing to say.
+	local seconds
+	for seconds in 1 5 25; do
+		assert_status 124 cuse-drm run --timeout $seconds --stop-after 1 -- sh -c ': >began; exec sleep 600'
+		[ ! -e began ] || break
+	done
 	assert_contains stderr "never opened"
 	[ ! -e a.png ] || fail "there is a picture of nothing"
 }

@@ -28,10 +28,12 @@ test_docs_have_every_option() {
 	local command option
 	for command in "${commands[@]}"; do
 		assert_contains "$source_dir/docs/commands.md" "\`$command\\b"
-		for option in $(cuse-drm "$command" --help | sed -n 's/^  \(--[a-z-]*\) .*/\1/p'); do
-			assert_contains "$source_dir/docs/commands.md" "${option}[^a-z-]"
-		done
+		cuse-drm "$command" --help | sed -n 's/^  \(--[a-z-]*\) .*/\1/p' >>options
 	done
+	assert_contains options '^--stop-after$'
+	while read -r option; do
+		assert_contains "$source_dir/docs/commands.md" "${option}[^a-z-]"
+	done <options
 }
 
 test_profiles() {
