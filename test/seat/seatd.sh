@@ -11,9 +11,8 @@ export SEATD_VTBOUND=0
 
 test_a_seatd_under_exec_is_used() {
 	require_program "$client" seatd
-	export CUSE_DRM_SOCKET=$scratch/socket
-	cuse-drm serve --socket "$CUSE_DRM_SOCKET" &
-	wait_until cuse-drm status >/dev/null 2>&1
+	# shellcheck disable=SC2119 # it needs no options
+	serve_device
 	cuse-drm exec -- seatd -l debug 2>log &
 	wait_until grep -q 'seatd started' log
 	[ ! -e /run/seatd.sock ] || fail "seatd has made its socket on the host"

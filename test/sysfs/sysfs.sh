@@ -89,9 +89,7 @@ test_udevadm() {
 
 test_a_pulled_card_leaves_the_tree() {
 	require_program udevadm
-	export CUSE_DRM_SOCKET=$scratch/socket
-	cuse-drm serve --socket "$CUSE_DRM_SOCKET" --cards 2 --render-node &
-	wait_until cuse-drm status >/dev/null 2>&1
+	serve_device --cards 2 --render-node
 	cuse-drm exec -- udevadm monitor --udev >events &
 	wait_until grep -q '^UDEV - ' events
 	cuse-drm fault remove-device
