@@ -26,7 +26,7 @@ struct kms_flip {
 struct kms_commit {
 	struct kms_device *device;
 	struct kms_list link; /* kms_device.commits */
-	enum kms_timing timing;
+	enum kms_update_timing timing;
 	bool async;
 	/* What it changes on a CRTC, or takes off it, as bits by index. */
 	uint64_t planes[KMS_MAX_PLANES / 64], connectors;

@@ -35,7 +35,7 @@ struct kms_connector_update {
 	struct kms_out_fence out;
 };
 
-enum kms_timing {
+enum kms_update_timing {
 	KMS_BLOCKING,	 /* at a refresh, after the commits before it */
 	KMS_NONBLOCKING, /* the same, but EBUSY behind another of its kind */
 	KMS_CURSOR,	 /* without waiting for a refresh, and nobody waits for it */
@@ -44,7 +44,7 @@ enum kms_timing {
 
 struct kms_update {
 	struct kms_device *device;
-	enum kms_timing timing;
+	enum kms_update_timing timing;
 	bool allow_modeset;
 	bool async;	     /* tears: shown at once, with its event */
 	bool steal_encoders; /* from connectors outside the update, which are turned off */
