@@ -1,5 +1,4 @@
-/* Filtered by vector code and compressed by libdeflate, which is several times as fast as libpng with zlib.
- */
+/* Filtered by vector code and compressed by libdeflate: several times as fast as libpng with zlib. */
 #include <endian.h>
 #include <libdeflate.h>
 #include <stdlib.h>

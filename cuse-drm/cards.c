@@ -29,8 +29,7 @@ static void log_line(void *data, const char *line)
 	daemon_log("%s", line);
 }
 
-/* A client that leaks buffers must leave descriptors for the others, and for the commands that would show it.
- */
+/* A client that leaks buffers must leave descriptors for the others, and for control commands. */
 static uint64_t most_buffers(void)
 {
 	struct rlimit files = { 0 };

@@ -178,8 +178,7 @@ struct kms_config {
 	struct kms_allocation *allocations;
 };
 
-/* Our own driver, with every capability but hotspots, and the default quota, but no CRTC, plane or connector
- * yet. */
+/* Our own driver, with the default quota and every capability but hotspots. It has no objects yet. */
 struct kms_config *kms_config_create(void);
 void kms_config_destroy(struct kms_config *config);
 /* Memory that lasts as long as `config`: a copy of `content`, or zeroes where that is NULL. */

@@ -25,8 +25,7 @@ enum kms_node {
 struct kms_file_reader {
 	/* kms_file_read() has something. It may be called from here. */
 	void (*readable)(struct kms_file_reader *reader);
-	/* Bytes that the door has read and the client has not, which still count against the budget.
-	 * Optional. */
+	/* Optional: bytes that the door has read and the client has not. They count against the budget. */
 	size_t (*unread)(struct kms_file_reader *reader);
 };
 

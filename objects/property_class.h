@@ -32,8 +32,7 @@ struct kms_property_class {
 	size_t blob_size, element_size; /* a blob has the one, or a multiple of the other; 0: any */
 	enum kms_presence presence;
 	bool (*applies)(const struct kms_object *object); /* narrows `presence`; optional */
-	uint32_t connector_types; /* those that have it unless told otherwise, as bits by DRM_MODE_CONNECTOR_*
-				   */
+	uint32_t connector_types; /* those that have it by default, as bits by DRM_MODE_CONNECTOR_* */
 };
 
 /* The table, in order; NULL past its end. */

@@ -161,8 +161,7 @@ static bool start_run(struct run *run, const char *at, const char *end, size_t l
 		run->radix = 16;
 		run->repeating = false;
 		run->first_line = run->last_line = line;
-		/* Bytes of a swapped header are half right, so only the plain layout may have a damaged one.
-		 */
+		/* A swapped header is half right, so only the plain layout may have a damaged one. */
 		if (take_line(run, at, end) && run->size >= sizeof(header) &&
 		    (run->layout == PLAIN && strncmp(at, "0000", 4) != 0
 			     ? describe_is_edid(run->bytes, run->size)

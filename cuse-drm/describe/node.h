@@ -59,8 +59,7 @@ void *node_alloc(const struct node *node, struct kms_config *config, const void 
 		 size_t size);
 
 void node_fail(const struct node *node, const char *format, ...) PRINTF_LIKE(2);
-/* Where `ret` is a failure, puts the node's place before the refusal that came with it. True if all is well.
- */
+/* Where `ret` is a failure, puts the node's place before its refusal. True if all is well. */
 bool node_check(const struct node *node, int ret);
 
 static inline bool node_ok(const struct node *node)

@@ -9,8 +9,8 @@
 /* Its owner embeds it. kms_list_remove() on `link` cancels the wait. */
 struct seat_wait {
 	struct kms_list link;
-	void (*done)(
-		struct seat_wait *wait); /* called once, already unlinked; never from within seat_leave() */
+	/* Called once, already unlinked; never from within seat_leave(). */
+	void (*done)(struct seat_wait *wait);
 };
 
 /* NULL after it has logged why. */

@@ -1,5 +1,4 @@
-/* The files that the daemon answers for: those whose content changes, that take writes, or that are devices.
- */
+/* The files that the daemon answers for: those that change, take writes, or are devices. */
 #pragma once
 
 #include <stdio.h>

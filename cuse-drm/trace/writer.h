@@ -6,8 +6,7 @@
 
 /* Takes `fd`, unless it fails. At most `limit` bytes wait behind those being written. */
 struct trace_writer *trace_writer_create(int fd, size_t limit);
-/* Writes what is left and closes the file, unless it is stderr. Returns 0, or the errno of the first failure.
- */
+/* Writes what is left and closes the file, unless it is stderr. 0, or the errno of the first failure. */
 int trace_writer_destroy(struct trace_writer *writer);
 /*
  * Queues `text` and a newline. Returns 0; ENOBUFS where this line found no room; or the errno of an earlier

@@ -9,8 +9,7 @@
 #include <sys/stat.h>
 
 #define TREE_ROOT "/root"
-/* Below the root, and made last. It has a link to each node, named by the digits of its card and wire_kind.
- */
+/* Below the root, and made last. It links to each node, by the digits of its card and wire_kind. */
 #define TREE_NODES "/nodes"
 #define TREE_DRM_MAJOR 226
 #define TREE_FIRST_RENDER_MINOR 128
@@ -24,9 +23,8 @@
 #define TREE_MARK_MONITOR 0x43445702
 
 enum tree_request {
-	TREE_BUILD, /* makes the tree, unless it is there */
-	TREE_OPEN, /* `value`: open()'s flags. The canonical path follows. Gives a descriptor or a tree_device
-		    */
+	TREE_BUILD,   /* makes the tree, unless it is there */
+	TREE_OPEN,    /* `value`: open()'s flags. The canonical path follows. Gives an fd or a tree_device */
 	TREE_WRITTEN, /* `value`: a writer's inode. Gives the result of the last packet that was sent on it */
 	TREE_MONITOR, /* gives a uevent socket. A uint32_t sent on it sets its netlink groups */
 	TREE_SEAT,    /* `value`: a tree_seat_protocol. Gives a connection to the seat */

@@ -40,8 +40,7 @@ bool edid_put_cta(struct edid_writer *writer, uint8_t *block)
 	static const uint8_t capability[] = { CTA_VIDEO_CAPABILITY, 0x4a };
 	/* BT.2020 RGB, and sRGB by default. */
 	static const uint8_t colorimetry[] = { CTA_COLORIMETRY, 0x80, 0x20 };
-	/* SDR, PQ and HLG, with metadata of type 1: about 600 cd/m2 at the peak, 400 on average, 0.05 in
-	 * black. */
+	/* SDR, PQ and HLG, with metadata of type 1. In cd/m2: peak about 600, average 400, black 0.05. */
 	static const uint8_t hdr[] = { CTA_HDR_STATIC, 0x0d, 0x01, 115, 96, 23 };
 	static const uint8_t preference[] = { CTA_PREFERENCE, CTA_FIRST_DETAILED };
 	const struct drm_mode_modeinfo *best = writer->best;

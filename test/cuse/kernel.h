@@ -1,5 +1,4 @@
-/* Linux's side of a CUSE ioctl, over an array that stands for the caller's memory. A fuzzer can use it too.
- */
+/* Linux's side of a CUSE ioctl, over an array that stands for the caller's memory. */
 #pragma once
 
 #include "cuse-drm/cuse/exchange.h"

@@ -1,5 +1,4 @@
-/* door-orphan PID SIGNAL: ends the daemon with that process id in mid-call, and expects ENODEV from then on.
- */
+/* door-orphan PID SIGNAL: ends the daemon with that pid in mid-call, and expects ENODEV from then on. */
 
 #include <errno.h>
 #include <fcntl.h>

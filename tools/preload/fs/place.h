@@ -9,8 +9,7 @@
 
 struct place {
 	enum zone zone;
-	/* Outside ZONE_HOST: the canonical path that programs know, "" for the root. It is `mirror`'s tail.
-	 */
+	/* Outside ZONE_HOST: the canonical path that programs know, "" for the root. It ends `mirror`. */
 	char *name;
 	char mirror[PATH_MAX]; /* the same path in the tree */
 };

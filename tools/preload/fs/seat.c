@@ -29,8 +29,7 @@ static bool is_private(struct place *place, const struct sockaddr *address, sock
 	return place->zone == ZONE_PRIVATE;
 }
 
-/* Binds or connects under a short spelling, which does not give the daemon's folder away in /proc/net/unix.
- */
+/* Binds or connects under a short spelling, which keeps the daemon's folder out of /proc/net/unix. */
 static long use_private(long call, int fd, struct place *place)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
