@@ -47,4 +47,4 @@ struct kms_object *kms_object_find(const struct kms_file *file, uint32_t id, uin
 int kms_object_lookup(const struct kms_file *file, uint32_t id, uint32_t type, void *found,
 		      struct kms_refusal *why);
 /* Such as "plane". */
-const char *kms_object_type_name(uint32_t type);
+const char *kms_object_type_name(uint32_t type) __attribute__((const));

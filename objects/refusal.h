@@ -11,7 +11,7 @@ struct kms_refusal {
 };
 
 /* Records the sentence. `why` may be NULL. */
-void kms_refusal_set(struct kms_refusal *why, const char *format, ...) PRINTF_LIKE(2);
+void kms_refusal_set(struct kms_refusal *why, const char *format, ...) PRINTF_LIKE(2) __attribute__((cold));
 
 /* Records the sentence, and is the negative errno. */
 #define refuse(why, error, ...) (kms_refusal_set(why, __VA_ARGS__), -(error))
