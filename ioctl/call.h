@@ -90,8 +90,8 @@ struct ioctl_call {
 	uint32_t request;
 	uint64_t address; /* of the argument, which is among the regions if the call reads it */
 	bool compat;
-	bool no_descriptors; /* this way cannot carry any: such calls fail with EOPNOTSUPP, and change nothing
-			      */
+	/* This way cannot carry any: such calls fail with EOPNOTSUPP, and change nothing. */
+	bool no_descriptors;
 	const struct ioctl_region *regions;
 	size_t region_count;
 	const struct ioctl_descriptor *descriptors;
@@ -112,8 +112,7 @@ struct ioctl_call {
 	struct ioctl_need *needs;
 	size_t need_count;
 	void *argument; /* the handler's copy, in our own layout */
-	/* Parked, but past the point where Linux would let a signal end it: a door that can, lets it go on.
-	 */
+	/* Parked past the point where Linux would let a signal end it: a door that can, lets it go on. */
 	bool committed;
 
 	/* Private. */

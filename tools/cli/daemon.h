@@ -6,6 +6,5 @@
 
 /* It returns only after it has logged a failure. */
 void daemon_become(char **words, size_t count);
-/* As a child, out of reach of the terminal's signals. Gives our end of its link. -1 after it has logged why.
- */
+/* As a child, out of the terminal's reach. Gives our end of its link. -1 after it has logged why. */
 pid_t daemon_spawn(char **words, size_t count, int *link);

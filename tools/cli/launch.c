@@ -71,8 +71,7 @@ int launch_exec(const struct launch *launch, bool tied)
 		execv(path, words);
 		error = errno;
 	}
-	/* execvp() gives what the kernel cannot run to the shell, which suits a script but no foreign binary.
-	 */
+	/* execvp() gives the shell what the kernel cannot run: right for a script, not for a binary. */
 	if (!found || (error == ENOEXEC && !program_is_binary(path))) {
 		execvp(words[0], words);
 		error = errno;

@@ -52,8 +52,7 @@ static void close_link(struct run *run)
 	run->link = -1;
 }
 
-/* Acts on the daemon's next packet, and leaves it in `packet` as a string. Gives its letter, or 0 for none.
- */
+/* Acts on the daemon's next packet, and leaves it in `packet` as a string. Gives its letter, or 0. */
 static char receive(struct run *run, char *packet, size_t room)
 {
 	const ssize_t size = recv(run->link, packet, room - 1, MSG_DONTWAIT);
