@@ -33,6 +33,6 @@ void daemon_refused(struct daemon *daemon, const struct kms_file *file, const ch
 {
 	if (daemon->trace)
 		trace_refusal(daemon->trace, file, what, error, why);
-	faults_note_refusal(daemon->faults, file, what, error, why);
+	faults_note_refusal(daemon->faults, what, error, why);
 	diagnosis_note_refusal(daemon->diagnosis, what, why);
 }

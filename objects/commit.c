@@ -201,8 +201,6 @@ static void swap_connector(struct kms_update *update, struct kms_connector *conn
 	connector->state = new;
 	update->connectors[connector->index].state = NULL;
 	kms_state_destroy(&connector->base, old);
-	if (modeset && !connector->removed)
-		kms_device_notify(update->device, connector_changed, connector);
 }
 
 static void swap_states(struct kms_update *update)

@@ -156,7 +156,8 @@ struct kms_driver {
 	char name[64], description[128], date[32];
 	int32_t major, minor, patch;
 	enum kms_bus bus;
-	char bus_id[64]; /* what GET_UNIQUE answers after SET_VERSION; empty: the name */
+	/* What GET_UNIQUE answers after SET_VERSION; empty: the name. On PCI, such as "pci:0000:cd:00.0". */
+	char bus_id[64];
 	uint16_t vendor, product, subsystem_vendor, subsystem_product;
 };
 

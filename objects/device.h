@@ -34,8 +34,6 @@ struct kms_listener_ops {
 	/* The listener that has this owns the job, until it calls kms_writeback_complete(). */
 	void (*writeback)(struct kms_listener *listener, struct kms_crtc *crtc, struct kms_writeback *job);
 	void (*connector_added)(struct kms_listener *listener, struct kms_connector *connector);
-	/* Its status, EDID, modes, encoder or DPMS state may have changed. */
-	void (*connector_changed)(struct kms_listener *listener, struct kms_connector *connector);
 	void (*connector_removed)(struct kms_listener *listener, struct kms_connector *connector);
 	void (*uevent)(struct kms_listener *listener, const struct kms_uevent *uevent);
 	void (*file_opened)(struct kms_listener *listener, struct kms_file *file);

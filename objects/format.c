@@ -6,11 +6,11 @@
 #include "objects/uapi.h"
 
 /* clang-format off */
-#define RGB(name, depth, bits) { DRM_FORMAT_##name, 1, depth, { bits }, 1, 1, false, false }
-#define RGBA(name, depth, bits) { DRM_FORMAT_##name, 1, depth, { bits }, 1, 1, true, false }
-#define RGB_A8(name, bits) { DRM_FORMAT_##name##_A8, 2, 0, { bits, 8 }, 1, 1, true, false }
-#define YUV(name, planes, hsub, vsub, ...) { DRM_FORMAT_##name, planes, 0, { __VA_ARGS__ }, hsub, vsub, false, true }
-#define YUVA(name, sub, bits) { DRM_FORMAT_##name, 1, 0, { bits }, sub, sub, true, true }
+#define RGB(name, depth, bits) { DRM_FORMAT_##name, 1, depth, { bits }, 1, 1, false }
+#define RGBA(name, depth, bits) { DRM_FORMAT_##name, 1, depth, { bits }, 1, 1, true }
+#define RGB_A8(name, bits) { DRM_FORMAT_##name##_A8, 2, 0, { bits, 8 }, 1, 1, true }
+#define YUV(name, planes, hsub, vsub, ...) { DRM_FORMAT_##name, planes, 0, { __VA_ARGS__ }, hsub, vsub, false }
+#define YUVA(name, sub, bits) { DRM_FORMAT_##name, 1, 0, { bits }, sub, sub, true }
 
 static const struct kms_format formats[] = {
 	RGB(XRGB8888, 24, 32), RGB(XBGR8888, 24, 32), RGB(RGBX8888, 24, 32), RGB(BGRX8888, 24, 32),

@@ -216,8 +216,6 @@ int kms_legacy_set_dpms(struct kms_connector *connector, bool on, struct kms_wai
 
 	if (error)
 		connector->dpms = before;
-	else if (!connector->removed)
-		kms_device_notify(connector->base.device, connector_changed, connector);
 	return error;
 }
 

@@ -206,8 +206,6 @@ static int refresh(struct kms_connector *connector, struct kms_refusal *why)
 	if (unprobed)
 		kms_mode_list_finish(&connector->modes);
 	connector->stale = error != 0 || unprobed;
-	if (!first && !connector->removed)
-		kms_device_notify(connector->base.device, connector_changed, connector);
 	return error;
 }
 

@@ -98,10 +98,8 @@ void faults_after_call(struct faults *faults, const struct ioctl_call *call)
 		report_refused_call(faults->report, call);
 }
 
-void faults_note_refusal(struct faults *faults, const struct kms_file *file, const char *what, int error,
-			 const struct kms_refusal *why)
+void faults_note_refusal(struct faults *faults, const char *what, int error, const struct kms_refusal *why)
 {
-	(void)file; /* such refusals concern no output */
 	if (faults && faults->report)
 		report_refusal(faults->report, what, error, why);
 }

@@ -13,9 +13,8 @@ void faults_destroy(struct faults *faults);
 /* For the tap's `before` and `after`. These four take NULL too. */
 int faults_before_call(struct faults *faults, struct ioctl_call *call);
 void faults_after_call(struct faults *faults, const struct ioctl_call *call);
-/* For daemon_refused(). `error` may have either sign, and `file` may be NULL. */
-void faults_note_refusal(struct faults *faults, const struct kms_file *file, const char *what, int error,
-			 const struct kms_refusal *why);
+/* For daemon_refused(). `error` may have either sign. */
+void faults_note_refusal(struct faults *faults, const char *what, int error, const struct kms_refusal *why);
 /* Prints --report on stderr, if it was asked for. Call it once the loop has ended. */
 void faults_report(struct faults *faults);
 

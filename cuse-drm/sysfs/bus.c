@@ -9,8 +9,7 @@
 #include "cuse-drm/sysfs/card.h"
 
 #define PLATFORM_NAME "cuse-drm"
-/* Bus numbers that hosts are unlikely to use. */
-#define FIRST_PCI_BUS 0xcd
+/* A bus number that hosts are unlikely to use. */
 #define FIRST_USB_BUS 205
 #define PCI_CLASS_VGA 0x030000
 #define PCI_RESOURCES 7
@@ -74,39 +73,6 @@ static const char *extend(struct sysfs_card *card, struct sysfs_device device, c
 	return folder;
 }
 
-static bool is_pci_slot(const char *text)
-{
-	static const char form[] = "xxxx:xx:xx.x";
-
-	for (size_t i = 0; i < sizeof(form); i++)
-		if (form[i] == 'x' ? !isxdigit((unsigned char)text[i]) : text[i] != form[i])
-			return false;
-	return true;
-}
-
-/* The slot that the description names, unless it names none or an earlier card has taken it. */
-static struct name pci_slot_of(const struct sysfs_card *card)
-{
-	const char *wanted = card->device->config->driver.bus_id;
-	struct name slot;
-
-	if (strncmp(wanted, "pci:", strlen("pci:")) == 0)
-		wanted += strlen("pci:");
-
-	bool usable = is_pci_slot(wanted);
-
-	for (uint32_t i = 0; usable && i < card->index; i++) {
-		const struct sysfs_card *other = card->sysfs->cards[i];
-
-		usable = !other || strcmp(sysfs_device_name(other->hardware), wanted) != 0;
-	}
-	if (usable)
-		SET(slot.text, "%.12s", wanted);
-	else
-		SET(slot.text, "0000:%02x:00.0", FIRST_PCI_BUS + card->index);
-	return slot;
-}
-
 static void put_le16(uint8_t *to, uint16_t value)
 {
 	to[0] = (uint8_t)value;
@@ -137,17 +103,16 @@ static void add_pci(struct sysfs_card *card, const char *host, const char *drive
 {
 	const struct kms_driver *ids = &card->device->config->driver;
 	struct tree *tree = &card->sysfs->tree;
-	const struct name slot = pci_slot_of(card);
+	const char *slot = ids->bus_id + strlen("pci:");
 	char variables[192], alias[64];
 
-	SET(variables, "PCI_CLASS=%X\nPCI_ID=%04X:%04X\nPCI_SUBSYS_ID=%04X:%04X\nPCI_SLOT_NAME=%s\n",
-	    PCI_CLASS_VGA, ids->vendor, ids->product, ids->subsystem_vendor, ids->subsystem_product,
-	    slot.text);
+	SET(variables, "PCI_CLASS=%X\nPCI_ID=%04X:%04X\nPCI_SUBSYS_ID=%04X:%04X\nPCI_SLOT_NAME=%.12s\n",
+	    PCI_CLASS_VGA, ids->vendor, ids->product, ids->subsystem_vendor, ids->subsystem_product, slot);
 	SET(alias, "pci:v%08Xd%08Xsv%08Xsd%08Xbc03sc00i00", ids->vendor, ids->product, ids->subsystem_vendor,
 	    ids->subsystem_product);
 
 	const struct sysfs_device function = {
-		.folder = tree_path("%s/pci%.7s/%s", host, slot.text, slot.text),
+		.folder = tree_path("%s/pci%.7s/%s", host, slot, slot),
 		.subsystem = "pci",
 	};
 	const char *folder = extend(card, function, driver, variables, alias);
@@ -160,7 +125,7 @@ static void add_pci(struct sysfs_card *card, const char *host, const char *drive
 	tree_add_text(tree, folder, "class", "0x%06x\n", PCI_CLASS_VGA);
 	tree_add_text(tree, folder, "boot_vga", "%d\n", card->index == 0);
 	add_pci_space(tree, folder, ids);
-	SET(card->place, "pci-%s", slot.text);
+	SET(card->place, "pci-%s", slot);
 }
 
 static void add_usb(struct sysfs_card *card, const char *host, const char *driver)

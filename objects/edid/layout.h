@@ -61,7 +61,6 @@ enum edid_descriptor {
 	EDID_NAME = 0xfc,
 	EDID_RANGE = 0xfd,
 	EDID_STRING = 0xfe,
-	EDID_SERIAL_TEXT = 0xff,
 };
 
 /* Byte 10 of a range descriptor. */
