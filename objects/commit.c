@@ -56,16 +56,15 @@ static int check_leaving(const struct kms_update *update, struct kms_refusal *wh
 /* The lowest rate that all the monitors can follow, or 0. */
 static uint32_t vrr_min_hz(const struct kms_device *device, uint64_t connectors)
 {
-	/* A dump says that a monitor can vary its rate, but not how far. Most go down to this. */
-	const uint32_t usual = 48;
 	uint32_t hz = 0;
 
 	kms_for_each_bit(i, connectors) {
 		const struct kms_connector *connector = device->connectors[i];
+		const uint32_t least = connector->edid.vrr_min_hz;
 
 		if (!kms_object_value_named(&connector->base, "vrr_capable", false))
 			return 0;
-		hz = (uint32_t)max_u64(hz, connector->edid.vrr_min_hz ? connector->edid.vrr_min_hz : usual);
+		hz = (uint32_t)max_u64(hz, least ? least : KMS_USUAL_VRR_MIN_HZ);
 	}
 	return hz;
 }

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "objects/account.h"
-#include "objects/mode.h"
+#include "objects/monitor.h"
 
 #define KMS_MAX_CRTCS 32
 #define KMS_MAX_ENCODERS 32
@@ -17,11 +17,6 @@ enum kms_plane_type {
 	KMS_PLANE_OVERLAY,
 	KMS_PLANE_PRIMARY,
 	KMS_PLANE_CURSOR
-};
-enum kms_status {
-	KMS_CONNECTED = 1,
-	KMS_DISCONNECTED,
-	KMS_UNKNOWN
 };
 enum kms_bus {
 	KMS_BUS_PLATFORM,
@@ -97,17 +92,6 @@ struct kms_crtc_config {
 struct kms_encoder_config {
 	uint32_t type; /* DRM_MODE_ENCODER_* */
 	uint32_t possible_crtcs, possible_clones;
-};
-
-/* What is at the end of a cable. */
-struct kms_monitor {
-	enum kms_status status;
-	const uint8_t *edid; /* may be absent, or broken */
-	size_t edid_size;
-	const struct drm_mode_modeinfo *modes; /* if any, exactly these, and not the EDID's */
-	size_t mode_count;
-	uint32_t width_mm, height_mm; /* 0: the EDID's */
-	uint32_t subpixel;	      /* as GETCONNECTOR reports it */
 };
 
 struct kms_connector_config {

@@ -156,8 +156,7 @@ void kms_connector_destroy(struct kms_connector *connector)
 	kms_object_finish(&connector->base);
 	kms_edid_finish(&connector->edid);
 	kms_mode_list_finish(&connector->modes);
-	free((void *)connector->config.monitor.edid);
-	free((void *)connector->config.monitor.modes);
+	kms_monitor_finish(&connector->config.monitor);
 	free(connector->edid_override);
 	free(connector);
 }

@@ -13,13 +13,6 @@ struct finding {
 	struct kms_mode_list modes;
 };
 
-static void *duplicate(const void *bytes, size_t size)
-{
-	void *copy = size ? malloc(size) : NULL;
-
-	return copy ? memcpy(copy, bytes, size) : NULL;
-}
-
 static bool can_drive(const struct kms_connector *connector, const struct drm_mode_modeinfo *mode)
 {
 	const struct kms_config *card = connector->base.device->config;
@@ -222,22 +215,10 @@ int kms_connector_probe(struct kms_connector *connector, struct kms_refusal *why
 int kms_connector_set_monitor(struct kms_connector *connector, const struct kms_monitor *monitor,
 			      struct kms_refusal *why)
 {
-	uint8_t *edid = duplicate(monitor->edid, monitor->edid_size);
-	struct drm_mode_modeinfo *modes = duplicate(monitor->modes, monitor->mode_count * sizeof(*modes));
-	const struct kms_monitor old = connector->config.monitor;
+	const int error = kms_monitor_assign(&connector->config.monitor, monitor, why);
 
-	if ((monitor->edid_size && !edid) || (monitor->mode_count && !modes)) {
-		free(edid);
-		free(modes);
-		return refuse_no_memory(why);
-	}
-	connector->config.monitor = *monitor;
-	connector->config.monitor.edid = edid;
-	connector->config.monitor.modes = modes;
-	connector->stale = true;
-	free((void *)old.edid);
-	free((void *)old.modes);
-	return 0;
+	connector->stale |= !error;
+	return error;
 }
 
 static int announce(struct kms_connector *connector, const char *property, struct kms_refusal *why)
@@ -278,9 +259,10 @@ int kms_connector_override_edid(struct kms_connector *connector, const uint8_t *
 		if (error)
 			return error;
 		kms_edid_finish(&edid);
-		copy = duplicate(bytes, size);
+		copy = malloc(size);
 		if (!copy)
 			return refuse_no_memory(why);
+		memcpy(copy, bytes, size);
 	}
 	free(connector->edid_override);
 	connector->edid_override = copy;

@@ -31,43 +31,15 @@ struct hotplug *hotplug_create(struct daemon *daemon)
 	return hotplug;
 }
 
-static void forget_monitor(struct kms_monitor *monitor)
-{
-	free((void *)monitor->edid);
-	free((void *)monitor->modes);
-}
-
 void hotplug_destroy(struct hotplug *hotplug)
 {
 	if (!hotplug)
 		return;
 	kms_list_for_each_safe(struct port, port, &hotplug->ports, link) {
-		forget_monitor(&port->config.monitor);
+		kms_monitor_finish(&port->config.monitor);
 		free(port);
 	}
 	free(hotplug);
-}
-
-static void *duplicate(const void *bytes, size_t size)
-{
-	void *copy = size ? malloc(size) : NULL;
-
-	return copy ? memcpy(copy, bytes, size) : NULL;
-}
-
-static int remember_monitor(struct port *port, const struct kms_monitor *monitor, struct kms_refusal *why)
-{
-	struct kms_monitor copy = *monitor;
-
-	copy.edid = duplicate(monitor->edid, monitor->edid_size);
-	copy.modes = duplicate(monitor->modes, monitor->mode_count * sizeof(*monitor->modes));
-	if ((copy.edid_size && !copy.edid) || (copy.mode_count && !copy.modes)) {
-		forget_monitor(&copy);
-		return refuse_no_memory(why);
-	}
-	forget_monitor(&port->config.monitor);
-	port->config.monitor = copy;
-	return 0;
 }
 
 static int add_port(struct hotplug *hotplug, struct kms_device *card, const char *name, struct port **found,
@@ -114,7 +86,7 @@ static int visit(struct hotplug *hotplug, struct kms_device *card, const char *n
 
 	if (error || !connector || connector->config.monitor.status == KMS_DISCONNECTED)
 		return error;
-	return remember_monitor(*found, &connector->config.monitor, why);
+	return kms_monitor_assign(&(*found)->config.monitor, &connector->config.monitor, why);
 }
 
 static int change_cable(struct kms_connector *connector, const struct kms_monitor *monitor, bool silent,
@@ -132,14 +104,14 @@ static int change_cable(struct kms_connector *connector, const struct kms_monito
 
 static int remember_default(struct port *port, struct kms_refusal *why)
 {
-	struct kms_monitor monitor = { 0 };
-	int error = describe_monitor_mode(&monitor, port->name, NULL, why);
+	struct kms_monitor monitor;
+	const int error = describe_monitor_mode(&monitor, port->name, NULL, why);
 
 	if (error)
 		return error;
-	error = remember_monitor(port, &monitor, why);
-	describe_monitor_finish(&monitor);
-	return error;
+	kms_monitor_finish(&port->config.monitor);
+	port->config.monitor = monitor;
+	return 0;
 }
 
 int hotplug_plug(struct hotplug *hotplug, struct kms_device *card, const char *name,

@@ -41,7 +41,7 @@ void control_plug(struct control_job *job)
 	}
 	control_job_conclude(job, hotplug_plug(job->daemon->hotplug, card, name, &request, &why), &why);
 	if (request.monitor)
-		describe_monitor_finish(&monitor);
+		kms_monitor_finish(&monitor);
 }
 
 void control_unplug(struct control_job *job)

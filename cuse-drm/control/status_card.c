@@ -124,10 +124,7 @@ static struct json_object *describe_output(const struct kms_connector *connector
 		trace_append(modes, describe_mode(&connector->modes.modes[i]));
 	put_text(json, "name", connector->name);
 	put_number(json, "id", connector->base.id);
-	put_text(json, "status",
-		 connector->status == KMS_CONNECTED	 ? "connected"
-		 : connector->status == KMS_DISCONNECTED ? "disconnected"
-							 : "unknown");
+	put_text(json, "status", kms_status_name(connector->status));
 	put_flag(json, "removed", connector->removed);
 	put_flag(json, "lit", kms_connector_shown_crtc(connector));
 	trace_put(json, "crtc", id_or_null(crtc ? crtc->base.id : 0));

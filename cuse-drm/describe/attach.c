@@ -57,7 +57,7 @@ static int hand_over(struct kms_config *config, struct kms_connector_config *con
 	if (monitor->modes)
 		kept->modes = kms_config_alloc(config, monitor->modes,
 					       monitor->mode_count * sizeof(*monitor->modes));
-	describe_monitor_finish(monitor);
+	kms_monitor_finish(monitor);
 	return !kept->edid || (kept->mode_count && !kept->modes) ? refuse_no_memory(why) : 0;
 }
 

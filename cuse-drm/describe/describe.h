@@ -55,7 +55,7 @@ int describe_profile(struct describe_cards *cards, const char *name, const uint8
 int describe_list_profiles(const char *directory, FILE *out, struct kms_refusal *why);
 
 /*
- * Each makes a connected monitor for `plug`; on success, call describe_monitor_finish().
+ * Each makes a connected monitor for `plug`; on success, call kms_monitor_finish().
  * `mode` is WxH[@HZ][,vrr=MIN-MAX], or NULL for the default. The connector's name decides the serial number.
  */
 int describe_monitor_mode(struct kms_monitor *monitor, const char *connector, const char *mode,
@@ -63,4 +63,3 @@ int describe_monitor_mode(struct kms_monitor *monitor, const char *connector, co
 /* The content of an EDID file, binary or text. `name` is the file's, for messages. */
 int describe_monitor_edid(struct kms_monitor *monitor, const char *name, const uint8_t *bytes, size_t size,
 			  const struct describe_log *log, struct kms_refusal *why);
-void describe_monitor_finish(struct kms_monitor *monitor);

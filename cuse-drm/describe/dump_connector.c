@@ -8,8 +8,6 @@
 
 #define MAX_MODES 1024
 #define LAST_SUBPIXEL 6
-/* A dump says that a monitor has VRR, but not from what rate on. */
-#define USUAL_VRR_MIN_HZ 48
 #define HIGHEST_VRR_HZ 510
 
 static uint32_t number(const struct node *object, const char *key, uint32_t max)
@@ -83,7 +81,7 @@ static void invent_edid(const struct node *node, struct kms_config *config,
 		return;
 	if (dump_property_value(node, "vrr_capable") && best.vrefresh > 1 &&
 	    best.vrefresh <= HIGHEST_VRR_HZ) {
-		vrr_min_hz = best.vrefresh > USUAL_VRR_MIN_HZ ? USUAL_VRR_MIN_HZ : best.vrefresh / 2;
+		vrr_min_hz = best.vrefresh > KMS_USUAL_VRR_MIN_HZ ? KMS_USUAL_VRR_MIN_HZ : best.vrefresh / 2;
 		vrr_max_hz = best.vrefresh;
 		for (size_t i = 0; i < monitor->mode_count; i++)
 			vrr_max_hz = (uint32_t)max_u64(vrr_max_hz,

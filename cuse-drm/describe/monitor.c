@@ -129,7 +129,7 @@ int describe_monitor_mode(struct kms_monitor *monitor, const char *connector, co
 	monitor->edid = edid;
 	ret = keep_one_preferred(monitor, why);
 	if (ret < 0)
-		describe_monitor_finish(monitor);
+		kms_monitor_finish(monitor);
 	return ret;
 }
 
@@ -178,11 +178,4 @@ int describe_monitor_edid(struct kms_monitor *monitor, const char *name, const u
 	ret = adopt_edid(monitor, name, found, size, log, why);
 	free(found);
 	return ret;
-}
-
-void describe_monitor_finish(struct kms_monitor *monitor)
-{
-	free((void *)monitor->edid);
-	free((void *)monitor->modes);
-	*monitor = (struct kms_monitor){ .status = KMS_DISCONNECTED };
 }

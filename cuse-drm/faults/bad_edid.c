@@ -11,27 +11,21 @@ struct original {
 	uint32_t connector_id;
 	uint8_t damaged[KMS_EDID_BLOCK];
 	struct kms_monitor monitor;
-	struct drm_mode_modeinfo modes[]; /* and after them, the EDID */
 };
 
 static struct original *remember(const struct kms_connector *connector)
 {
 	const struct kms_monitor *monitor = &connector->config.monitor;
-	const size_t modes_size = monitor->mode_count * sizeof(*monitor->modes);
-	struct original *original = calloc(1, sizeof(*original) + modes_size + monitor->edid_size);
+	struct original *original = calloc(1, sizeof(*original));
 	uint8_t sum = 0;
 
-	if (!original)
+	if (!original || kms_monitor_assign(&original->monitor, monitor, NULL) < 0) {
+		free(original);
 		return NULL;
-	original->connector_id = connector->base.id;
-	original->monitor = *monitor;
-	if (modes_size)
-		original->monitor.modes = memcpy(original->modes, monitor->modes, modes_size);
-	if (monitor->edid_size) {
-		original->monitor.edid =
-			memcpy(original->modes + monitor->mode_count, monitor->edid, monitor->edid_size);
-		memcpy(original->damaged, monitor->edid, (size_t)min_u64(monitor->edid_size, KMS_EDID_BLOCK));
 	}
+	original->connector_id = connector->base.id;
+	if (monitor->edid_size)
+		memcpy(original->damaged, monitor->edid, (size_t)min_u64(monitor->edid_size, KMS_EDID_BLOCK));
 	for (size_t i = 0; i < KMS_EDID_BLOCK - 1; i++)
 		sum = (uint8_t)(sum + original->damaged[i]);
 	original->damaged[KMS_EDID_BLOCK - 1] = (uint8_t)(WRONG_SUM - sum);
@@ -48,8 +42,10 @@ static struct original *find(const struct kms_list *originals, const struct kms_
 
 static void forget(struct original *original)
 {
-	if (original)
-		kms_list_remove(&original->link);
+	if (!original)
+		return;
+	kms_list_remove(&original->link);
+	kms_monitor_finish(&original->monitor);
 	free(original);
 }
 

@@ -26,7 +26,7 @@ static int plug(struct daemon *daemon, const struct act *act, struct kms_refusal
 		return error;
 	error = hotplug_plug(daemon->hotplug, daemon->cards[act->card], act->output,
 			     &(struct hotplug_request){ .monitor = &monitor }, why);
-	describe_monitor_finish(&monitor);
+	kms_monitor_finish(&monitor);
 	return error;
 }
 

@@ -31,10 +31,7 @@ static int show_status(void *object, FILE *out)
 {
 	const struct kms_connector *connector = object;
 
-	if (connector->status == KMS_CONNECTED)
-		fputs("connected\n", out);
-	else
-		fputs(connector->status == KMS_DISCONNECTED ? "disconnected\n" : "unknown\n", out);
+	fprintf(out, "%s\n", kms_status_name(connector->status));
 	return 0;
 }
 

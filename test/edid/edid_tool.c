@@ -80,7 +80,7 @@ static int show(const char *path, bool modes, struct kms_refusal *why)
 	if (ret < 0)
 		return ret;
 	ret = kms_edid_parse(&edid, monitor.edid, monitor.edid_size, why);
-	describe_monitor_finish(&monitor);
+	kms_monitor_finish(&monitor);
 	if (ret < 0)
 		return ret;
 	if (modes)
@@ -98,7 +98,7 @@ static int make(const char *mode, struct kms_refusal *why)
 	if (describe_monitor_mode(&monitor, "DP-1", mode, why) < 0)
 		return -1;
 	fwrite(monitor.edid, 1, monitor.edid_size, stdout);
-	describe_monitor_finish(&monitor);
+	kms_monitor_finish(&monitor);
 	return 0;
 }
 

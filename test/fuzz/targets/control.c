@@ -108,7 +108,7 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 		add(requests[i], strlen(requests[i]));
 	MUST(describe_monitor_mode(&monitor, "DP-1", NULL, &(struct kms_refusal){ 0 }) == 0);
 	add_with_file(add, "\"plug\",\"DP-1\",\"--edid\",\"a\"", monitor.edid, monitor.edid_size);
-	describe_monitor_finish(&monitor);
+	kms_monitor_finish(&monitor);
 	MUST(picture);
 	pixels_clear(picture->pixels, 8, 16);
 	MUST(png_encode(picture, &png) == 0);

@@ -45,7 +45,7 @@ static void plug(const uint8_t *bytes, size_t size)
 	if (parser_accepted(describe_monitor_edid(&monitor, "input", bytes, size, NULL, &why), &why)) {
 		connector->monitor = monitor;
 		parser_try_cards(&cards);
-		describe_monitor_finish(&monitor);
+		kms_monitor_finish(&monitor);
 	}
 	describe_cards_finish(&cards);
 }
@@ -102,6 +102,6 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 		add_as_text(add, &monitor, "edid-decode (hex):\n\n", "", " ");
 		add_as_text(add, &monitor, "DP-1 connected\n\tEDID:\n", "", "");
 		add_as_text(add, &monitor, "static const uint8_t edid[] = {\n", "0x", ", ");
-		describe_monitor_finish(&monitor);
+		kms_monitor_finish(&monitor);
 	}
 }

@@ -45,7 +45,7 @@ static void try_mode(const char *mode)
 	MUST(kms_edid_parse(&edid, monitor.edid, monitor.edid_size, &why) == 0);
 	MUST(!edid.flaw.text[0] && edid.modes.count > 0);
 	kms_edid_finish(&edid);
-	describe_monitor_finish(&monitor);
+	kms_monitor_finish(&monitor);
 }
 
 /* It leaves out all that would open a file. */
