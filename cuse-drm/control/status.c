@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "cuse-drm/control/job.h"
+#include "cuse-drm/json_build.h"
 #include "cuse-drm/seat/seat.h"
-#include "cuse-drm/trace/value.h"
 
 static struct json_object *describe(const struct control_job *job)
 {
@@ -14,17 +14,17 @@ static struct json_object *describe(const struct control_job *job)
 	struct json_object *status = json_object_new_object(), *seat = json_object_new_object(),
 			   *cards = json_object_new_array();
 
-	trace_put(seat, "away", json_object_new_boolean(seat_is_away(daemon->seat)));
-	trace_put(seat, "sessions", json_object_new_uint64(seat_session_count(daemon->seat)));
+	json_set(seat, "away", json_object_new_boolean(seat_is_away(daemon->seat)));
+	json_set(seat, "sessions", json_object_new_uint64(seat_session_count(daemon->seat)));
 	for (size_t i = 0; i < daemon->card_count; i++)
 		if (!job->card || job->card == daemon->cards[i])
-			trace_append(cards, control_status_of_card(daemon, i));
+			json_append(cards, control_status_of_card(daemon, i));
 
-	trace_put(status, "version", json_object_new_string(CUSE_DRM_VERSION));
-	trace_put(status, "pid", json_object_new_int(getpid()));
-	trace_put(status, "clock", json_object_new_string(option_clock_name(daemon->options->clock)));
-	trace_put(status, "seat", seat);
-	trace_put(status, "cards", cards);
+	json_set(status, "version", json_object_new_string(CUSE_DRM_VERSION));
+	json_set(status, "pid", json_object_new_int(getpid()));
+	json_set(status, "clock", json_object_new_string(option_clock_name(daemon->options->clock)));
+	json_set(status, "seat", seat);
+	json_set(status, "cards", cards);
 	return status;
 }
 

@@ -4,7 +4,7 @@
 
 #include "cuse-drm/control/status.h"
 #include "cuse-drm/faults/faults.h"
-#include "cuse-drm/trace/value.h"
+#include "cuse-drm/json_build.h"
 #include "objects/blob.h"
 #include "objects/connector.h"
 #include "objects/crtc.h"
@@ -14,18 +14,18 @@
 
 static void put_number(struct json_object *object, const char *key, uint64_t value)
 {
-	trace_put(object, key, json_object_new_uint64(value));
+	json_set(object, key, json_object_new_uint64(value));
 }
 
 static void put_flag(struct json_object *object, const char *key, bool value)
 {
-	trace_put(object, key, json_object_new_boolean(value));
+	json_set(object, key, json_object_new_boolean(value));
 }
 
 /* Empty text is null. */
 static void put_text(struct json_object *object, const char *key, const char *text)
 {
-	trace_put(object, key, *text ? trace_text(text, strlen(text)) : NULL);
+	json_set(object, key, *text ? json_text(text, strlen(text)) : NULL);
 }
 
 /* 0 is null. */
@@ -48,10 +48,10 @@ static struct json_object *rectangle(double x, double y, double width, double he
 {
 	struct json_object *json = json_object_new_object();
 
-	trace_put(json, "x", decimal(x));
-	trace_put(json, "y", decimal(y));
-	trace_put(json, "width", decimal(width));
-	trace_put(json, "height", decimal(height));
+	json_set(json, "x", decimal(x));
+	json_set(json, "y", decimal(y));
+	json_set(json, "width", decimal(width));
+	json_set(json, "height", decimal(height));
 	return json;
 }
 
@@ -62,7 +62,7 @@ static struct json_object *describe_mode(const struct drm_mode_modeinfo *mode)
 
 	put_number(json, "width", mode->hdisplay);
 	put_number(json, "height", mode->vdisplay);
-	trace_put(json, "hz", decimal(period > 0 ? (double)NS_PER_S / period : 0));
+	json_set(json, "hz", decimal(period > 0 ? (double)NS_PER_S / period : 0));
 	put_flag(json, "interlaced", mode->flags & DRM_MODE_FLAG_INTERLACE);
 	return json;
 }
@@ -92,7 +92,7 @@ static struct json_object *describe_value(const struct kms_property *property, u
 	const char *name = type == DRM_MODE_PROP_ENUM ? kms_property_enum_name(property, value) : NULL;
 
 	if (name)
-		return trace_text(name, DRM_PROP_NAME_LEN);
+		return json_text(name, DRM_PROP_NAME_LEN);
 	if (type == DRM_MODE_PROP_BLOB || type == DRM_MODE_PROP_OBJECT)
 		return id_or_null(value);
 	return type == DRM_MODE_PROP_SIGNED_RANGE ? json_object_new_int64((int64_t)value)
@@ -105,14 +105,14 @@ static void put_properties(struct json_object *json, const struct kms_object *ob
 
 	for (size_t i = 0; i < object->property_count; i++) {
 		const struct kms_attachment *attachment = &object->properties[i];
-		struct json_object *key = trace_text(attachment->property->name, DRM_PROP_NAME_LEN);
+		struct json_object *key = json_text(attachment->property->name, DRM_PROP_NAME_LEN);
 
 		if (key)
-			trace_put(properties, json_object_get_string(key),
-				  describe_value(attachment->property, kms_object_value(object, attachment)));
+			json_set(properties, json_object_get_string(key),
+				 describe_value(attachment->property, kms_object_value(object, attachment)));
 		json_object_put(key);
 	}
-	trace_put(json, "properties", properties);
+	json_set(json, "properties", properties);
 }
 
 static struct json_object *describe_output(const struct kms_connector *connector)
@@ -121,19 +121,19 @@ static struct json_object *describe_output(const struct kms_connector *connector
 	struct json_object *json = json_object_new_object(), *modes = json_object_new_array();
 
 	for (size_t i = 0; i < connector->modes.count; i++)
-		trace_append(modes, describe_mode(&connector->modes.modes[i]));
+		json_append(modes, describe_mode(&connector->modes.modes[i]));
 	put_text(json, "name", connector->name);
 	put_number(json, "id", connector->base.id);
 	put_text(json, "status", kms_status_name(connector->status));
 	put_flag(json, "removed", connector->removed);
 	put_flag(json, "lit", kms_connector_shown_crtc(connector));
-	trace_put(json, "crtc", id_or_null(crtc ? crtc->base.id : 0));
-	trace_put(json, "mode", crtc && crtc->state->mode_blob ? describe_mode(&crtc->state->mode) : NULL);
+	json_set(json, "crtc", id_or_null(crtc ? crtc->base.id : 0));
+	json_set(json, "mode", crtc && crtc->state->mode_blob ? describe_mode(&crtc->state->mode) : NULL);
 	put_text(json, "monitor", connector->edid.name);
 	put_number(json, "width_mm", connector->width_mm);
 	put_number(json, "height_mm", connector->height_mm);
-	trace_put(json, "hdr", describe_hdr(connector->state->hdr_metadata));
-	trace_put(json, "modes", modes);
+	json_set(json, "hdr", describe_hdr(connector->state->hdr_metadata));
+	json_set(json, "modes", modes);
 	put_properties(json, &connector->base);
 	return json;
 }
@@ -144,7 +144,7 @@ static struct json_object *describe_crtc(struct kms_crtc *crtc)
 
 	put_number(json, "id", crtc->base.id);
 	put_flag(json, "lit", crtc->scanout);
-	trace_put(json, "mode", crtc->state->mode_blob ? describe_mode(&crtc->state->mode) : NULL);
+	json_set(json, "mode", crtc->state->mode_blob ? describe_mode(&crtc->state->mode) : NULL);
 	put_number(json, "refreshes", crtc->stats.refreshes);
 	put_number(json, "flips", crtc->stats.flips);
 	put_number(json, "missed", crtc->stats.missed);
@@ -161,8 +161,8 @@ static struct json_object *describe_framebuffer(const struct kms_framebuffer *fb
 	put_number(json, "width", fb->image.width);
 	put_number(json, "height", fb->image.height);
 	put_text(json, "format", kms_format_name(fb->image.format->fourcc).text);
-	trace_put(json, "modifier", trace_hex(fb->modifier));
-	trace_put(json, "client", id_or_null(fb->owner ? fb->owner->serial : 0));
+	json_set(json, "modifier", json_hex(fb->modifier));
+	json_set(json, "client", id_or_null(fb->owner ? fb->owner->serial : 0));
 	return json;
 }
 
@@ -174,12 +174,12 @@ static struct json_object *describe_plane(const struct kms_plane *plane)
 
 	put_number(json, "id", plane->base.id);
 	put_text(json, "type", types[plane->config->type]);
-	trace_put(json, "crtc", id_or_null(state->crtc ? state->crtc->base.id : 0));
-	trace_put(json, "framebuffer", state->fb ? describe_framebuffer(state->fb) : NULL);
-	trace_put(json, "source",
-		  rectangle(from_fixed(state->src_x), from_fixed(state->src_y), from_fixed(state->src_w),
-			    from_fixed(state->src_h)));
-	trace_put(json, "destination", rectangle(state->crtc_x, state->crtc_y, state->crtc_w, state->crtc_h));
+	json_set(json, "crtc", id_or_null(state->crtc ? state->crtc->base.id : 0));
+	json_set(json, "framebuffer", state->fb ? describe_framebuffer(state->fb) : NULL);
+	json_set(json, "source",
+		 rectangle(from_fixed(state->src_x), from_fixed(state->src_y), from_fixed(state->src_w),
+			   from_fixed(state->src_h)));
+	json_set(json, "destination", rectangle(state->crtc_x, state->crtc_y, state->crtc_w, state->crtc_h));
 	put_properties(json, &plane->base);
 	return json;
 }
@@ -205,7 +205,7 @@ static struct json_object *describe_client(const struct kms_file *file)
 /* A new array in `object`, borrowed. */
 static struct json_object *add_array(struct json_object *object, const char *key)
 {
-	trace_put(object, key, json_object_new_array());
+	json_set(object, key, json_object_new_array());
 	return json_object_object_get(object, key);
 }
 
@@ -215,24 +215,24 @@ static void put_objects(struct json_object *json, const struct kms_device *card)
 
 	for (size_t i = 0; i < KMS_MAX_CONNECTORS; i++)
 		if (card->connectors[i])
-			trace_append(array, describe_output(card->connectors[i]));
+			json_append(array, describe_output(card->connectors[i]));
 	array = add_array(json, "crtcs");
 	for (uint32_t i = 0; i < card->crtc_count; i++)
-		trace_append(array, describe_crtc(card->crtcs[i]));
+		json_append(array, describe_crtc(card->crtcs[i]));
 	array = add_array(json, "planes");
 	for (uint32_t i = 0; i < card->plane_count; i++)
-		trace_append(array, describe_plane(card->planes[i]));
+		json_append(array, describe_plane(card->planes[i]));
 	array = add_array(json, "framebuffers");
 	kms_idmap_for_each(id, &card->objects) {
 		struct kms_object *object = kms_idmap_get(&card->objects, id);
 
 		if (object->type == DRM_MODE_OBJECT_FB)
-			trace_append(array, describe_framebuffer(
-						    container_of(object, struct kms_framebuffer, base)));
+			json_append(array,
+				    describe_framebuffer(container_of(object, struct kms_framebuffer, base)));
 	}
 	array = add_array(json, "clients");
 	kms_list_for_each(struct kms_file, file, &card->files, link)
-		trace_append(array, describe_client(file));
+		json_append(array, describe_client(file));
 }
 
 struct json_object *control_status_of_card(struct daemon *daemon, size_t index)
@@ -248,6 +248,6 @@ struct json_object *control_status_of_card(struct daemon *daemon, size_t index)
 	put_number(json, "buffers", kms_list_length(&card->memories));
 	put_number(json, "buffer_bytes", card->memory_bytes);
 	put_objects(json, card);
-	trace_put(json, "faults", faults_describe(daemon->faults, index));
+	json_set(json, "faults", faults_describe(daemon->faults, index));
 	return json;
 }

@@ -1,9 +1,9 @@
 #include "cuse-drm/faults/card.h"
 
-#include <json.h>
 #include <stdio.h>
 
 #include "cuse-drm/faults/bad_edid.h"
+#include "cuse-drm/json_build.h"
 
 void faulty_card_init(struct faulty_card *card, struct kms_device *device)
 {
@@ -100,8 +100,8 @@ static void list_fault(struct json_object *list, struct fault fault)
 {
 	struct json_object *words = fault.count ? json_object_new_string(fault_format(&fault).text) : NULL;
 
-	if (words && json_object_array_add(list, words) != 0)
-		json_object_put(words);
+	if (words)
+		json_append(list, words);
 }
 
 static void list_output_fault(struct json_object *list, enum fault_kind kind,

@@ -85,12 +85,11 @@ static void put_property(struct json_object *properties, const struct describer 
 	const struct kms_property *property = property_of(describer, id);
 	const bool is_signed = property && kms_property_type(property->flags) == DRM_MODE_PROP_SIGNED_RANGE;
 	struct json_object *name =
-		property ? trace_text(property->name, sizeof(property->name)) : json_object_new_uint64(id);
+		property ? json_text(property->name, sizeof(property->name)) : json_object_new_uint64(id);
 
 	if (name)
-		trace_put(
-			properties, json_object_get_string(name),
-			trace_value(is_signed ? IOCTL_IS_SIGNED : IOCTL_IS_NUMBER, value, sizeof(uint64_t)));
+		json_set(properties, json_object_get_string(name),
+			 trace_value(is_signed ? IOCTL_IS_SIGNED : IOCTL_IS_NUMBER, value, sizeof(uint64_t)));
 	json_object_put(name);
 }
 
@@ -112,11 +111,11 @@ static struct json_object *atomic_objects(const struct describer *describer)
 
 		for (uint32_t left = number_at(counts, i); left && at < value_count; left--, at++)
 			put_property(properties, describer, number_at(names, at), values.bytes + 8 * at);
-		trace_put(entry, "id", json_object_new_uint64(number_at(ids, i)));
+		json_set(entry, "id", json_object_new_uint64(number_at(ids, i)));
 		if (object)
-			trace_put(entry, "type", json_object_new_string(kms_object_type_name(object->type)));
-		trace_put(entry, "properties", properties);
-		trace_append(objects, entry);
+			json_set(entry, "type", json_object_new_string(kms_object_type_name(object->type)));
+		json_set(entry, "properties", properties);
+		json_append(objects, entry);
 	}
 	return objects;
 }
@@ -132,18 +131,18 @@ static void put_passed(struct json_object *in, const struct describer *describer
 	if (array && !array->written && describer->layout->request != DRM_IOCTL_MODE_ATOMIC)
 		view = view_of(describer->call, span_of(describer, array));
 	if (view.size)
-		trace_put(in, member->name,
-			  trace_values(member->element, view.bytes, array->element_size,
-				       view.size / array->element_size));
+		json_set(in, member->name,
+			 trace_values(member->element, view.bytes, array->element_size,
+				      view.size / array->element_size));
 	else if (member->meaning != IOCTL_IS_PADDING || ioctl_field_value(field, passed, sizeof(*passed)))
-		trace_put(in, member->name, trace_member(member, passed->bytes));
+		json_set(in, member->name, trace_member(member, passed->bytes));
 
 	if (member->meaning == IOCTL_IS_PROPERTY) {
 		const struct kms_property *property =
 			property_of(describer, ioctl_field_value(field, passed, sizeof(*passed)));
 
 		if (property)
-			trace_put(in, "property", trace_text(property->name, sizeof(property->name)));
+			json_set(in, "property", json_text(property->name, sizeof(property->name)));
 	}
 }
 
@@ -166,9 +165,9 @@ static void put_written_array(struct json_object *out, const struct describer *d
 		}
 	}
 	if (size)
-		trace_put(out, member->name,
-			  trace_values(member->element, bytes, array->element_size,
-				       size / array->element_size));
+		json_set(out, member->name,
+			 trace_values(member->element, bytes, array->element_size,
+				      size / array->element_size));
 	free(bytes);
 }
 
@@ -184,7 +183,7 @@ static void put_changed(struct json_object *out, const struct describer *describ
 	/* The number of a new descriptor is chosen in the caller, later. */
 	else if (member->meaning != IOCTL_IS_DESCRIPTOR &&
 		 memcmp(answer + member->offset, describer->passed.bytes + member->offset, size) != 0)
-		trace_put(out, member->name, trace_member(member, answer));
+		json_set(out, member->name, trace_member(member, answer));
 }
 
 /* False where the call takes nothing in, or where its argument could not be read. */
@@ -206,7 +205,7 @@ static bool copy_passed(struct describer *describer)
 static void put_unless_empty(struct json_object *record, const char *key, struct json_object *object)
 {
 	if (object && json_object_object_length(object) > 0)
-		trace_put(record, key, object);
+		json_set(record, key, object);
 	else
 		json_object_put(object);
 }
@@ -227,7 +226,7 @@ void trace_put_argument(struct json_object *record, const struct ioctl_call *cal
 			put_changed(out, &describer, &describer.structure.members[i]);
 	}
 	if (has_input && describer.layout->request == DRM_IOCTL_MODE_ATOMIC)
-		trace_put(in, "objects", atomic_objects(&describer));
+		json_set(in, "objects", atomic_objects(&describer));
 	put_unless_empty(record, "in", in);
 	put_unless_empty(record, "out", out);
 }

@@ -83,20 +83,20 @@ static struct json_object *begin_record(const struct trace *trace, const char *n
 {
 	struct json_object *record = json_object_new_object();
 
-	trace_put(record, "version", json_object_new_int(TRACE_VERSION));
-	trace_put(record, "time_ns", json_object_new_uint64(kms_clock_now(&trace->daemon->clock)));
+	json_set(record, "version", json_object_new_int(TRACE_VERSION));
+	json_set(record, "time_ns", json_object_new_uint64(kms_clock_now(&trace->daemon->clock)));
 	if (caller) {
-		trace_put(record, "pid", json_object_new_int(caller->pid));
-		trace_put(record, "uid", json_object_new_uint64(caller->uid));
+		json_set(record, "pid", json_object_new_int(caller->pid));
+		json_set(record, "uid", json_object_new_uint64(caller->uid));
 	}
 	if (file && file->program[0])
-		trace_put(record, "program", trace_text(file->program, sizeof(file->program)));
+		json_set(record, "program", json_text(file->program, sizeof(file->program)));
 	for (size_t i = 0; file && i < trace->daemon->card_count; i++)
 		if (trace->daemon->cards[i] == file->device)
-			trace_put(record, "card", json_object_new_uint64(i));
+			json_set(record, "card", json_object_new_uint64(i));
 	if (file)
-		trace_put(record, "file", json_object_new_uint64(file->serial));
-	trace_put(record, "call", trace_text(name, strlen(name)));
+		json_set(record, "file", json_object_new_uint64(file->serial));
+	json_set(record, "call", json_text(name, strlen(name)));
 	return record;
 }
 
@@ -104,9 +104,9 @@ static void put_result(struct json_object *record, int error, const struct kms_r
 {
 	struct word word;
 
-	trace_put(record, "result", json_object_new_string(error ? error_name(error, &word) : "OK"));
+	json_set(record, "result", json_object_new_string(error ? error_name(error, &word) : "OK"));
 	if (error && why && why->text[0])
-		trace_put(record, "reason", trace_text(why->text, sizeof(why->text)));
+		json_set(record, "reason", json_text(why->text, sizeof(why->text)));
 }
 
 static void end_record(struct trace *trace, struct json_object *record)
@@ -116,7 +116,7 @@ static void end_record(struct trace *trace, struct json_object *record)
 	int error = ENOBUFS;
 
 	if (trace->lost)
-		trace_put(record, "lost_before", json_object_new_uint64(trace->lost));
+		json_set(record, "lost_before", json_object_new_uint64(trace->lost));
 	if (record)
 		text = json_object_to_json_string_length(record, JSON_C_TO_STRING_NOSLASHESCAPE, &length);
 	if (text)
@@ -147,9 +147,9 @@ void trace_call(struct trace *trace, const struct ioctl_call *call)
 	if (!is_recording(trace))
 		return;
 	record = begin_record(trace, call->layout ? call->layout->name : "unknown", &call->caller, file);
-	trace_put(record, "request", trace_hex(call->request));
+	json_set(record, "request", json_hex(call->request));
 	if (call->compat)
-		trace_put(record, "compat", json_object_new_boolean(true));
+		json_set(record, "compat", json_object_new_boolean(true));
 	put_result(record, call->result, &call->why);
 	if (call->layout)
 		trace_put_argument(record, call);

@@ -1,38 +1,7 @@
 #include "cuse-drm/trace/value.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "cuse-drm/wire/text.h"
-
-void trace_put(struct json_object *object, const char *key, struct json_object *value)
-{
-	if (!object || json_object_object_add(object, key, value) < 0)
-		json_object_put(value);
-}
-
-void trace_append(struct json_object *array, struct json_object *value)
-{
-	if (!array || json_object_array_add(array, value) < 0)
-		json_object_put(value);
-}
-
-struct json_object *trace_text(const void *bytes, size_t size)
-{
-	char text[4 * TRACE_MAX_ELEMENTS + 1];
-
-	size = wire_escape(text, sizeof(text), bytes, (size_t)min_u64(size, TRACE_MAX_ELEMENTS));
-	return json_object_new_string_len(text, (int)size);
-}
-
-struct json_object *trace_hex(uint64_t value)
-{
-	char text[sizeof("0x") + 16];
-
-	snprintf(text, sizeof(text), "0x%" PRIx64, value);
-	return json_object_new_string(text);
-}
 
 static struct json_object *blob_bytes(const uint8_t *bytes, size_t size)
 {
@@ -60,8 +29,8 @@ static struct json_object *fourcc(uint64_t code)
 
 	for (size_t i = 0; i < sizeof(letters); i++)
 		if (letters[i] < ' ' || letters[i] > '~')
-			return trace_hex(code);
-	return trace_text(letters, sizeof(letters));
+			return json_hex(code);
+	return json_text(letters, sizeof(letters));
 }
 
 static struct json_object *structure_value(struct ioctl_structure structure, const uint8_t *bytes)
@@ -69,7 +38,7 @@ static struct json_object *structure_value(struct ioctl_structure structure, con
 	struct json_object *object = json_object_new_object();
 
 	for (size_t i = 0; i < structure.member_count; i++)
-		trace_put(object, structure.members[i].name, trace_member(&structure.members[i], bytes));
+		json_set(object, structure.members[i].name, trace_member(&structure.members[i], bytes));
 	return object;
 }
 
@@ -90,7 +59,7 @@ struct json_object *trace_value(enum ioctl_meaning meaning, const uint8_t *bytes
 	case IOCTL_IS_OPAQUE:
 	case IOCTL_IS_POINTER:
 	case IOCTL_IS_OBJECT_TYPE:
-		return trace_hex(value);
+		return json_hex(value);
 	case IOCTL_IS_FOURCC:
 		return fourcc(value);
 	default:
@@ -104,12 +73,12 @@ struct json_object *trace_values(enum ioctl_meaning meaning, const uint8_t *byte
 
 	count = (size_t)min_u64(count, TRACE_MAX_ELEMENTS);
 	if (meaning == IOCTL_IS_TEXT)
-		return trace_text(bytes, count);
+		return json_text(bytes, count);
 	if (meaning == IOCTL_IS_BYTES)
 		return blob_bytes(bytes, count);
 	array = json_object_new_array();
 	for (size_t i = 0; i < count; i++)
-		trace_append(array, trace_value(meaning, bytes + i * size, size));
+		json_append(array, trace_value(meaning, bytes + i * size, size));
 	return array;
 }
 
