@@ -1,9 +1,10 @@
 #include "cuse-drm/control/outputs.h"
 
-#include <string.h>
+#include <stdio.h>
 
 #include "cuse-drm/diagnosis.h"
 #include "cuse-drm/watch.h"
+#include "cuse-drm/wire/text.h"
 #include "objects/connector.h"
 #include "objects/crtc.h"
 
@@ -56,11 +57,9 @@ void control_explain_absent(struct control_job *job, const char *name)
 	for (size_t card = 0; card < job->daemon->card_count; card++) {
 		for (size_t i = 0; means(job, card) && i < KMS_MAX_CONNECTORS; i++) {
 			const struct kms_connector *connector = job->daemon->cards[card]->connectors[i];
-			const size_t used = strlen(names);
 
 			if (connector && !connector->removed)
-				snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "",
-					 connector->name);
+				wire_append_item(names, sizeof(names), connector->name);
 		}
 	}
 	control_job_say(job, "there is no connector '%s'; the device has %s", name,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cuse-drm/describe/card.h"
+#include "cuse-drm/wire/text.h"
 
 #define RENDER_NODE_BIT 4u /* of available_nodes */
 #define USUAL_GAMMA_SIZE 256
@@ -263,7 +264,7 @@ void dump_read(const struct node *root, struct describe_cards *cards)
 					      describe_short_name(root->document->path), name);
 			continue;
 		}
-		describe_append(names, sizeof(names), name);
+		wire_append_item(names, sizeof(names), name);
 		if (chosen)
 			read_card(&card, cards);
 	}

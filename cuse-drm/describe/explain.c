@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "cuse-drm/wire/text.h"
 #include "objects/format.h"
 #include "objects/property.h"
 
@@ -19,7 +20,7 @@ static void add_name(struct names *names, const char *name)
 	for (const char *at = names->text; length && (at = strstr(at, name)); at++)
 		if ((at == names->text || (at > names->text + 1 && at[-2] == ',')) && strchr(",", at[length]))
 			return;
-	describe_append(names->text, sizeof(names->text), name);
+	wire_append_item(names->text, sizeof(names->text), name);
 }
 
 static void add_stored(struct names *names, uint32_t object_type, const struct kms_property_list *list)

@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "cuse-drm/wire/text.h"
+
 #define MAX_KEY 40
 #define MAX_TYPOS 2
 
@@ -62,7 +64,7 @@ static void check_key(const struct node *member, const struct field *fields)
 			least = typos;
 			nearest = field->key;
 		}
-		describe_append(keys, sizeof(keys), field->key);
+		wire_append_item(keys, sizeof(keys), field->key);
 	}
 	if (nearest)
 		node_fail(member->parent, "unknown key \"%.40s\"; did you mean \"%s\"?", member->key,

@@ -33,7 +33,5 @@ bool describe_is_edid(const uint8_t *bytes, size_t size);
 int describe_blame(struct kms_refusal *why, int error, const char *format, ...) PRINTF_LIKE(3);
 void describe_warn(const struct describe_log *log, const char *format, ...) PRINTF_LIKE(2);
 void describe_explain(const struct describe_log *log, const char *format, ...) PRINTF_LIKE(2);
-/* Adds an item to a list with commas, which ends in "..." when it is full. */
-void describe_append(char *list, size_t capacity, const char *item);
 /* A long path's last part, so that the cause fits in a message after it. */
 const char *describe_short_name(const char *path);

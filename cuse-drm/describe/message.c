@@ -54,17 +54,6 @@ void describe_explain(const struct describe_log *log, const char *format, ...)
 	va_end(arguments);
 }
 
-void describe_append(char *list, size_t capacity, const char *item)
-{
-	const size_t used = strlen(list);
-
-	if (used >= 3 && strcmp(list + used - 3, "...") == 0)
-		return;
-	if (used + strlen(", ") + strlen(item) + sizeof(", ...") > capacity)
-		item = "...";
-	snprintf(list + used, capacity - used, "%s%s", used ? ", " : "", item);
-}
-
 const char *describe_short_name(const char *path)
 {
 	const size_t length = strlen(path);

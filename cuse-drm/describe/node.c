@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cuse-drm/wire/text.h"
+
 #define TWO_TO_THE_64 0x1p64
 
 /* Such as planes[2].formats[0]. */
@@ -243,7 +245,7 @@ size_t node_choice(const struct node *node, const char *const *names, size_t cou
 		if (node_is(node, json_type_string) &&
 		    strcasecmp(json_object_get_string(node->value), names[i]) == 0)
 			return i;
-		describe_append(what, sizeof(what), names[i]);
+		wire_append_item(what, sizeof(what), names[i]);
 	}
 	if (node_is(node, json_type_string))
 		node_fail(node, "\"%.40s\" is not one of %s", node_string(node), what);

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include "cuse-drm/wire/text.h"
+
 #define MAX_OUTPUTS (KMS_MAX_ENCODERS - 1) /* one is for writeback */
 
 struct output {
@@ -37,7 +39,7 @@ static int refuse_unknown(const struct kms_config *config, struct kms_refusal *w
 	char names[200] = "";
 
 	for (size_t i = 0; i < config->connector_count; i++)
-		describe_append(names, sizeof(names), describe_connector_name(&config->connectors[i]).text);
+		wire_append_item(names, sizeof(names), describe_connector_name(&config->connectors[i]).text);
 	return refuse(why, EINVAL, "the card has no such connector; it has %s", names[0] ? names : "none");
 }
 

@@ -8,6 +8,7 @@
 
 #include "cuse-drm/describe/description.h"
 #include "cuse-drm/describe/dump.h"
+#include "cuse-drm/wire/text.h"
 
 #define SUFFIX ".json"
 
@@ -91,7 +92,7 @@ static int note_name(const char *name, void *data)
 {
 	struct names *names = data;
 
-	describe_append(names->text, sizeof(names->text), name);
+	wire_append_item(names->text, sizeof(names->text), name);
 	return 0;
 }
 

@@ -4,6 +4,7 @@
 
 #include "cuse-drm/faults/bad_edid.h"
 #include "cuse-drm/json_build.h"
+#include "cuse-drm/wire/text.h"
 
 void faulty_card_init(struct faulty_card *card, struct kms_device *device)
 {
@@ -27,14 +28,13 @@ static struct kms_connector *output_at(const struct kms_device *device, size_t i
 
 static int refuse_unknown_output(const struct kms_device *device, const char *name, struct kms_refusal *why)
 {
-	char names[200] = " none";
-	size_t length = 0;
+	char names[200] = "";
 
-	for (size_t i = 0; i < KMS_MAX_CONNECTORS && length < sizeof(names); i++)
+	for (size_t i = 0; i < KMS_MAX_CONNECTORS; i++)
 		if (output_at(device, i))
-			length += (size_t)snprintf(names + length, sizeof(names) - length, "%s %s",
-						   length ? "," : "", output_at(device, i)->name);
-	return refuse(why, ENOENT, "no output is named '%s'; the card has%s", name, names);
+			wire_append_item(names, sizeof(names), output_at(device, i)->name);
+	return refuse(why, ENOENT, "no output is named '%s'; the card has %s", name,
+		      names[0] ? names : "none");
 }
 
 static int spoil_output(struct faulty_card *card, const struct fault *fault, struct kms_refusal *why)

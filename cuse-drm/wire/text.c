@@ -72,6 +72,17 @@ void wire_log(const char *format, ...)
 	va_end(arguments);
 }
 
+void wire_append_item(char *list, size_t capacity, const char *item)
+{
+	const size_t used = strlen(list);
+
+	if (used >= 3 && strcmp(list + used - 3, "...") == 0)
+		return;
+	if (used + strlen(", ") + strlen(item) + sizeof(", ...") > capacity)
+		item = "...";
+	snprintf(list + used, capacity - used, "%s%s", used ? ", " : "", item);
+}
+
 bool wire_take_digits(const char **text, uint64_t base, uint64_t *number)
 {
 	const char *start = *text;

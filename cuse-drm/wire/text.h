@@ -22,6 +22,9 @@ void wire_log_list(const char *format, va_list arguments) __attribute__((format(
 size_t wire_log_format(char line[WIRE_LOG_LINE], const char *format, va_list arguments)
 	__attribute__((format(printf, 2, 0)));
 
+/* Adds an item to a list with commas, which ends in "..." when it is full. */
+void wire_append_item(char *list, size_t capacity, const char *item);
+
 /* Moves `*text` past one or more digits of a base up to 10. Unlike strtoull(), it takes no sign or space. */
 bool wire_take_digits(const char **text, uint64_t base, uint64_t *number);
 /* Whether all of `text` is a decimal number from `min` to `max`. */
