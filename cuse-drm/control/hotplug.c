@@ -141,8 +141,8 @@ int hotplug_plug(struct hotplug *hotplug, struct kms_device *card, const char *n
 	return kms_connector_create(card, &config, &connector, why);
 }
 
-static int unplug(struct hotplug *hotplug, struct kms_device *card, const char *name, bool remove,
-		  bool silent, struct kms_refusal *why)
+int hotplug_unplug(struct hotplug *hotplug, struct kms_device *card, const char *name,
+		   enum hotplug_parting parting, struct kms_refusal *why)
 {
 	struct kms_connector *connector = kms_connector_named(card, name);
 	struct port *port;
@@ -154,23 +154,11 @@ static int unplug(struct hotplug *hotplug, struct kms_device *card, const char *
 
 	if (error)
 		return error;
-	if (remove)
+	if (parting == HOTPLUG_CONNECTOR)
 		kms_connector_remove(connector);
 	else if (connector->config.monitor.status != KMS_DISCONNECTED ||
 		 connector->status != KMS_DISCONNECTED)
-		return change_cable(connector, &(struct kms_monitor){ .status = KMS_DISCONNECTED }, silent,
-				    why);
+		return change_cable(connector, &(struct kms_monitor){ .status = KMS_DISCONNECTED },
+				    parting == HOTPLUG_CABLE_SILENTLY, why);
 	return 0;
-}
-
-int hotplug_unplug(struct hotplug *hotplug, struct kms_device *card, const char *name, bool remove,
-		   struct kms_refusal *why)
-{
-	return unplug(hotplug, card, name, remove, false, why);
-}
-
-int hotplug_unplug_silently(struct hotplug *hotplug, struct kms_device *card, const char *name,
-			    struct kms_refusal *why)
-{
-	return unplug(hotplug, card, name, false, true, why);
 }

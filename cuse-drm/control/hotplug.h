@@ -10,6 +10,12 @@ struct hotplug_request {
 	bool silent;			   /* no uevent: it shows only at the next probe */
 };
 
+enum hotplug_parting {
+	HOTPLUG_CABLE,
+	HOTPLUG_CABLE_SILENTLY, /* no uevent: it shows only at the next probe */
+	HOTPLUG_CONNECTOR,	/* it goes with its monitor, as a dock's does */
+};
+
 /* NULL after it has logged why. */
 struct hotplug *hotplug_create(struct daemon *daemon);
 /* Takes NULL. */
@@ -18,8 +24,5 @@ void hotplug_destroy(struct hotplug *hotplug);
 /* A name that the card lacks adds a connector, as a dock does. */
 int hotplug_plug(struct hotplug *hotplug, struct kms_device *card, const char *name,
 		 const struct hotplug_request *request, struct kms_refusal *why);
-/* With `remove`, the connector goes too. */
-int hotplug_unplug(struct hotplug *hotplug, struct kms_device *card, const char *name, bool remove,
-		   struct kms_refusal *why);
-int hotplug_unplug_silently(struct hotplug *hotplug, struct kms_device *card, const char *name,
-			    struct kms_refusal *why);
+int hotplug_unplug(struct hotplug *hotplug, struct kms_device *card, const char *name,
+		   enum hotplug_parting parting, struct kms_refusal *why);

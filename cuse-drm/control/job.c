@@ -73,13 +73,18 @@ void control_job_conclude(struct control_job *job, int error, const struct kms_r
 		control_job_end(job, CONTROL_DONE);
 }
 
+void control_job_lacks_memory(struct control_job *job)
+{
+	control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+}
+
 void *control_job_keep(struct control_job *job, size_t size, void (*release_state)(struct control_job *job))
 {
 	job->state = calloc(1, size);
 	if (job->state)
 		job->release = release_state;
 	else
-		control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+		control_job_lacks_memory(job);
 	return job->state;
 }
 

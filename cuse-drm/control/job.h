@@ -42,6 +42,8 @@ void control_job_say(struct control_job *job, const char *format, ...) PRINTF_LI
 #define control_job_fail(job, status, ...) (control_job_say(job, __VA_ARGS__), control_job_end(job, status))
 /* Ends it with CONTROL_DONE, or with a refusal if `error` is negative. */
 void control_job_conclude(struct control_job *job, int error, const struct kms_refusal *why);
+/* Ends it with CONTROL_TROUBLE. */
+void control_job_lacks_memory(struct control_job *job);
 /* Gives it zeroed state. NULL after it has ended the job. */
 void *control_job_keep(struct control_job *job, size_t size, void (*release)(struct control_job *job));
 

@@ -82,7 +82,7 @@ static void await(struct picture *picture, struct capture_request *request)
 {
 	picture->request = request;
 	if (!request)
-		control_job_fail(picture->job, CONTROL_TROUBLE, "the daemon is out of memory");
+		control_job_lacks_memory(picture->job);
 }
 
 static void take_screenshots(struct control_job *job, struct pictures *state)

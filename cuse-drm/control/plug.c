@@ -44,23 +44,27 @@ void control_plug(struct control_job *job)
 		kms_monitor_finish(&monitor);
 }
 
+static enum hotplug_parting parting_of(const struct options *options)
+{
+	if (options->no_hotplug)
+		return HOTPLUG_CABLE_SILENTLY;
+	return options->remove ? HOTPLUG_CONNECTOR : HOTPLUG_CABLE;
+}
+
 void control_unplug(struct control_job *job)
 {
 	const struct options *options = job->options;
 	const char *name = options->operands[0];
 	const struct kms_connector *connector = control_find_connector(job, name);
-	struct hotplug *hotplug = job->daemon->hotplug;
 	struct kms_refusal why;
 
 	if (!connector) {
 		control_explain_absent(job, name);
 		control_job_end(job, CONTROL_REFUSED);
-	} else if (options->no_hotplug) {
-		control_job_conclude(
-			job, hotplug_unplug_silently(hotplug, connector->base.device, name, &why), &why);
-	} else {
-		control_job_conclude(
-			job, hotplug_unplug(hotplug, connector->base.device, name, options->remove, &why),
-			&why);
+		return;
 	}
+	control_job_conclude(
+		job,
+		hotplug_unplug(job->daemon->hotplug, connector->base.device, name, parting_of(options), &why),
+		&why);
 }

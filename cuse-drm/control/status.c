@@ -45,7 +45,7 @@ void control_status(struct control_job *job)
 		control_message_set(&job->reply, "output", json_object_new_string(text));
 		control_job_end(job, CONTROL_DONE);
 	} else {
-		control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+		control_job_lacks_memory(job);
 	}
 	free(text);
 	json_object_put(status);

@@ -92,7 +92,7 @@ static void await_idle(struct wait *wait)
 	wait->idle = capture_wait_idle(job->daemon->capture, job->card, job->options->output,
 				       (uint32_t)job->options->idle_ms, on_idle, wait);
 	if (!wait->idle)
-		control_job_fail(job, CONTROL_TROUBLE, "the daemon is out of memory");
+		control_job_lacks_memory(job);
 }
 
 static void on_frames(struct refresh_count *count)

@@ -44,7 +44,7 @@ static int perform(struct daemon *daemon, const struct act *act, struct kms_refu
 		return faults_command_line(daemon->faults, act->card, act->fault, why);
 	default:
 		return hotplug_unplug(daemon->hotplug, daemon->cards[act->card], act->output,
-				      act->kind == ACT_REMOVE, why);
+				      act->kind == ACT_REMOVE ? HOTPLUG_CONNECTOR : HOTPLUG_CABLE, why);
 	}
 }
 
