@@ -168,7 +168,7 @@ static struct kms_commit *create_commit(const struct kms_update *update)
 
 void kms_commit_destroy(struct kms_commit *commit)
 {
-	for (struct kms_flip *flip = commit->flips; flip < commit->flips + commit->flip_count; flip++) {
+	kms_for_each_flip(flip, commit) {
 		kms_list_remove(&flip->link);
 		kms_list_for_each_safe(struct kms_writeback, job, &flip->writebacks, link)
 			kms_writeback_complete(job, -ECANCELED);
@@ -191,7 +191,8 @@ static void swap_connector(struct kms_update *update, struct kms_connector *conn
 	const bool modeset = new->crtc ? update->crtcs[new->crtc->index].modeset != NULL : old->crtc != NULL;
 
 	if (modeset)
-		connector->dpms = new->crtc &&new->crtc->state->active ? DRM_MODE_DPMS_ON : DRM_MODE_DPMS_OFF;
+		connector->dpms =
+			(new->crtc &&new->crtc->state->active) ? DRM_MODE_DPMS_ON : DRM_MODE_DPMS_OFF;
 	/* Protection that is in force outlasts anything but a modeset, or being turned off. */
 	if (old->content_protection == DRM_MODE_CONTENT_PROTECTION_ENABLED && new->content_protection)
 		new->content_protection = modeset || old->hdcp_content_type != new->hdcp_content_type
@@ -314,7 +315,7 @@ int kms_update_commit(struct kms_update *update, struct kms_waiter *done, struct
 		return error;
 	}
 	drop_overtaken_cursor(commit);
-	for (struct kms_flip *flip = commit->flips; flip < commit->flips + commit->flip_count; flip++) {
+	kms_for_each_flip(flip, commit) {
 		struct kms_crtc_update *change = &update->crtcs[flip->crtc->index];
 
 		kms_event_hand_to(change->event, &flip->event);

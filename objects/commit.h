@@ -45,6 +45,11 @@ struct kms_commit {
 	struct kms_flip flips[];
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `flip` */
+#define kms_for_each_flip(flip, commit)                                                                      \
+	for (struct kms_flip *flip = (commit)->flips; flip < (commit)->flips + (commit)->flip_count; flip++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 /* Frees one that is in no queue, or whose flips have all retired. */
 void kms_commit_destroy(struct kms_commit *commit);
 

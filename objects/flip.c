@@ -7,11 +7,6 @@
 /* A client that flips again within this many refreshes was animating, and missed those in between. */
 #define ANIMATION_GAP 8
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `flip` */
-#define for_each_flip(flip, commit)                                                                          \
-	for (struct kms_flip *flip = (commit)->flips; flip < (commit)->flips + (commit)->flip_count; flip++)
-/* NOLINTEND(bugprone-macro-parentheses) */
-
 static struct kms_flip *oldest_flip(const struct kms_crtc *crtc)
 {
 	return kms_list_first(&crtc->flips, struct kms_flip, link);
@@ -173,7 +168,7 @@ static void start(struct kms_commit *commit)
 	struct kms_clock *clock = commit->device->clock;
 	uint64_t longest = 0;
 
-	for_each_flip(flip, commit) {
+	kms_for_each_flip(flip, commit) {
 		if (!flip->modeset)
 			continue;
 
@@ -211,7 +206,7 @@ static void flip_now(struct kms_crtc *crtc)
 static void begin_flips(struct kms_commit *commit)
 {
 	commit->phase = KMS_COMMIT_FLIPPING;
-	for_each_flip(flip, commit) {
+	kms_for_each_flip(flip, commit) {
 		if (flip->scanout)
 			kms_vblank_start(flip->crtc, &flip->mode, flip->vrr_min_hz);
 		if (!flip->scanout || commit->async || commit->timing == KMS_CURSOR)
@@ -234,7 +229,7 @@ static bool move_on(struct kms_commit *commit)
 		begin_flips(commit);
 	if (commit->phase != KMS_COMMIT_FLIPPING)
 		return false;
-	for_each_flip(flip, commit) {
+	kms_for_each_flip(flip, commit) {
 		if (kms_list_linked(&flip->link) && !flip->crtc->vblank.holds && outruns_manual_clock(flip))
 			flip_now(flip->crtc);
 		retired &= !kms_list_linked(&flip->link);
@@ -282,7 +277,7 @@ void kms_commits_abort(struct kms_device *device)
 	for (uint32_t i = 0; i < device->crtc_count; i++)
 		kms_vblank_stop(device->crtcs[i]);
 	while ((commit = kms_list_first(&device->commits, struct kms_commit, link))) {
-		for_each_flip(flip, commit)
+		kms_for_each_flip(flip, commit)
 			if (kms_list_linked(&flip->link))
 				kms_commits_retire(flip->crtc);
 		kms_commit_destroy(commit);
@@ -295,7 +290,7 @@ void kms_commits_abort(struct kms_device *device)
 bool kms_commits_use(const struct kms_connector *connector)
 {
 	kms_list_for_each(struct kms_commit, commit, &connector->base.device->commits, link)
-		for_each_flip(flip, commit)
+		kms_for_each_flip(flip, commit)
 			if (flip->connectors & kms_bit64(connector->index))
 				return true;
 	return false;

@@ -197,11 +197,10 @@ const struct kms_property_class *kms_property_class_find(uint32_t object_type, u
 {
 	const struct kms_property_class *found = NULL;
 
-	for (const struct kms_property_class *class = classes; class < classes + ARRAY_SIZE(classes);
-	     class ++)
-		if (class->object_type == object_type && strcmp(class->definition.name, name) == 0 &&
-		    (!found || (class->connector_types & kms_bit(connector_type))))
-			found = class;
+	for (size_t i = 0; i < ARRAY_SIZE(classes); i++)
+		if (classes[i].object_type == object_type && strcmp(classes[i].definition.name, name) == 0 &&
+		    (!found || (classes[i].connector_types & kms_bit(connector_type))))
+			found = &classes[i];
 	return found;
 }
 

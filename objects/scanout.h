@@ -25,7 +25,7 @@ enum kms_range {
 	KMS_RANGE_FULL
 };
 enum kms_filter {
-	KMS_FILTER_DEFAULT /* bilinear */,
+	KMS_FILTER_DEFAULT, /* bilinear */
 	KMS_FILTER_NEAREST
 };
 

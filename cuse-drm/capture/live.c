@@ -23,7 +23,7 @@ static uint64_t *open_on_card(struct live *live, const struct kms_connector *con
 
 void live_close(struct live *live, const struct kms_connector *connector)
 {
-	*open_on_card(live, connector) &= ~(UINT64_C(1) << connector->index);
+	*open_on_card(live, connector) &= ~kms_bit64(connector->index);
 	windows_show(live->windows,
 		     output_label(live->capture->daemon, connector->base.device, connector->name).text, NULL);
 }
@@ -35,7 +35,7 @@ static void on_sample(struct viewer *viewer, const struct sample *sample)
 	uint64_t rest = sample->crtc->scanout ? sample->shown_on & sample->crtc->shown_on : 0;
 
 	for (const struct kms_connector *connector; (connector = capture_next_output(sample->crtc, &rest));) {
-		uint64_t *open = open_on_card(live, connector), bit = UINT64_C(1) << connector->index;
+		uint64_t *open = open_on_card(live, connector), bit = kms_bit64(connector->index);
 
 		if (connector->removed || (*open & bit && sample->picture == sample->previous))
 			continue;

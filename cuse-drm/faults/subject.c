@@ -18,7 +18,7 @@ static uint64_t connectors_of_object(const struct kms_device *device, uint32_t i
 	uint64_t connectors = 0;
 
 	if (object && object->type == DRM_MODE_OBJECT_CONNECTOR)
-		return UINT64_C(1) << container_of(object, struct kms_connector, base)->index;
+		return kms_bit64(container_of(object, struct kms_connector, base)->index);
 	if (object && object->type == DRM_MODE_OBJECT_CRTC)
 		crtc = container_of(object, struct kms_crtc, base);
 	if (object && object->type == DRM_MODE_OBJECT_PLANE)

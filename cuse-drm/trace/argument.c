@@ -54,20 +54,16 @@ static struct ioctl_span span_of(const struct describer *describer, const struct
 	return ioctl_array_span(array, passed, sizeof(*passed), counts.bytes, counts.size);
 }
 
-static const struct kms_object *object_of(const struct describer *describer, uint64_t id)
+static const struct kms_object *object_of(const struct describer *describer, uint64_t id, uint32_t type)
 {
 	const struct ioctl_object *target = &describer->call->target;
 
-	return target->kind == IOCTL_CARD ? kms_idmap_get(&target->file->device->objects, (uint32_t)id)
-					  : NULL;
+	return target->kind == IOCTL_CARD ? kms_object_get(target->file->device, (uint32_t)id, type) : NULL;
 }
 
 static const struct kms_property *property_of(const struct describer *describer, uint64_t id)
 {
-	const struct kms_object *object = object_of(describer, id);
-
-	return object && object->type == DRM_MODE_OBJECT_PROPERTY ? (const struct kms_property *)object
-								  : NULL;
+	return (const struct kms_property *)object_of(describer, id, DRM_MODE_OBJECT_PROPERTY);
 }
 
 static uint32_t number_at(struct view view, size_t index)
@@ -106,7 +102,8 @@ static struct json_object *atomic_objects(const struct describer *describer)
 	struct json_object *objects = json_object_new_array();
 
 	for (size_t i = 0, at = 0; i < object_count; i++) {
-		const struct kms_object *object = object_of(describer, number_at(ids, i));
+		const struct kms_object *object =
+			object_of(describer, number_at(ids, i), DRM_MODE_OBJECT_ANY);
 		struct json_object *entry = json_object_new_object(), *properties = json_object_new_object();
 
 		for (uint32_t left = number_at(counts, i); left && at < value_count; left--, at++)

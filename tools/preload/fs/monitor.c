@@ -71,8 +71,7 @@ static ssize_t fall_silent(int fd)
 
 	if (silent >= 0) {
 		SYSCALL(fcntl, silent, F_SETFL, SYSCALL(fcntl, fd, F_GETFL));
-		SYSCALL(dup3, silent, fd, SYSCALL(fcntl, fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
-		SYSCALL(close, silent);
+		tree_replace(fd, (int)silent);
 	}
 	return preload_result(-EAGAIN);
 }

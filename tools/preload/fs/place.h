@@ -41,5 +41,7 @@ bool tree_node(struct place *place, struct wire_mark mark);
 int tree_connect(enum tree_request request, uint32_t value, int flags);
 /* Gives `flags` to a descriptor that came from the daemon, and returns it. */
 int tree_adopt(int fd, int flags);
+/* Moves the file `with` to the number `fd`, which keeps its close-on-exec flag. */
+int tree_replace(int fd, int with);
 /* Whether `fd` is a socket with this TREE_MARK. */
 bool tree_has_mark(int fd, int mark);

@@ -81,13 +81,7 @@ static long connect_to_our_seat(int fd)
 	long flags = SYSCALL(fcntl, fd, F_GETFL);
 	int seat = flags < 0 ? (int)flags : tree_connect(TREE_SEAT, protocol, (int)flags | O_CLOEXEC);
 
-	if (seat < 0)
-		return seat;
-
-	long result = SYSCALL(dup3, seat, fd, SYSCALL(fcntl, fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
-
-	SYSCALL(close, seat);
-	return result < 0 ? result : 0;
+	return seat < 0 ? seat : tree_replace(fd, seat);
 }
 
 EXPORT int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t size)

@@ -76,6 +76,15 @@ int tree_adopt(int fd, int flags)
 	return fd;
 }
 
+int tree_replace(int fd, int with)
+{
+	const long result =
+		SYSCALL(dup3, with, fd, SYSCALL(fcntl, fd, F_GETFD) == FD_CLOEXEC ? O_CLOEXEC : 0);
+
+	SYSCALL(close, with);
+	return result < 0 ? (int)result : 0;
+}
+
 int tree_connect(enum tree_request request, uint32_t value, int flags)
 {
 	struct tree_question question = { .request = request, .value = value };
