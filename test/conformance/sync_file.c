@@ -1,5 +1,6 @@
 /* sync_file descriptors, and the sw_sync timelines that make them. */
 #include <sys/epoll.h>
+#include <sys/select.h>
 
 #include "fences.h"
 
@@ -43,6 +44,46 @@ TEST(closing_the_timeline_fails_its_fences)
 		REQUIRE(readable(left, 0));
 		CHECK_EQ(fence_info(left).status, -ENOENT);
 		CHECK(is_signalled(done));
+	}
+}
+
+/* In each spelling of a look that does not wait. */
+static int look_at(int fence, int epoll, int spelling)
+{
+	struct pollfd entry = { .fd = fence, .events = POLLIN };
+	const struct timespec no_time = { 0 };
+	struct epoll_event event;
+	fd_set set;
+
+	FD_ZERO(&set);
+	FD_SET(fence, &set);
+	switch (spelling) {
+	case 0:
+		return ppoll(&entry, 1, &no_time, NULL);
+	case 1:
+		return select(fence + 1, &set, NULL, NULL, &(struct timeval){ 0 });
+	case 2:
+		return pselect(fence + 1, &set, NULL, NULL, &no_time, NULL);
+	case 3:
+		return epoll_wait(epoll, &event, 1, 0);
+	case 4:
+		return epoll_pwait(epoll, &event, 1, 0, NULL);
+	default:
+		return epoll_pwait2(epoll, &event, 1, &no_time, NULL);
+	}
+}
+
+TEST(every_kind_of_poll_sees_a_closed_timeline_at_once)
+{
+	const int epoll = epoll_create1(0), spellings = 6;
+
+	for (int round = 0; round < 50 * spellings; round++) {
+		const int timeline = open_timeline(), fence = create_fence(timeline, 1);
+
+		OK(SYS(epoll_ctl(epoll, EPOLL_CTL_ADD, fence, &(struct epoll_event){ .events = EPOLLIN })));
+		close(timeline);
+		REQUIRE(CHECK_EQ(look_at(fence, epoll, round % spellings), 1));
+		close(fence);
 	}
 }
 

@@ -186,6 +186,7 @@ EXPORT int epoll_pwait(int epoll, struct epoll_event *events, int room, int time
 EXPORT int epoll_pwait2(int epoll, struct epoll_event *events, int room, const struct timespec *timeout,
 			const sigset_t *mask)
 {
+	gate_catch_up_before(timeout);
 	refresh(epoll, -1);
 	return REAL(epoll_pwait2)(epoll, events, room, timeout, mask);
 }

@@ -24,13 +24,26 @@ struct gate gate_open(int dma_buf, short events)
 	return gate;
 }
 
+static bool may_have_timelines(void)
+{
+	return guest_has_met_device() && guest_board()->has_timelines;
+}
+
 void gate_catch_up(void)
 {
-	struct link *link =
-		guest_has_met_device() && guest_board()->has_timelines ? link_borrow(WIRE_OP_SYNC) : NULL;
+	struct link *link = may_have_timelines() ? link_borrow(WIRE_OP_SYNC) : NULL;
 
 	if (link) {
 		link_call(link);
 		link_return(link);
 	}
+}
+
+void gate_catch_up_before(const struct timespec *timeout)
+{
+	struct timespec wanted;
+
+	if (timeout && may_have_timelines() && preload_copy(&wanted, timeout, sizeof(wanted)) == 0 &&
+	    !wanted.tv_sec && !wanted.tv_nsec)
+		gate_catch_up();
 }

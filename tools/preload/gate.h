@@ -19,3 +19,5 @@ struct gate gate_open(int dma_buf, short events);
  * daemon may have yet to hear of.
  */
 void gate_catch_up(void);
+/* The same, if `timeout` is zero. It may be any pointer. */
+void gate_catch_up_before(const struct timespec *timeout);

@@ -100,11 +100,7 @@ static int poll_gates(struct pollfd *entries, nfds_t count, const struct timespe
 
 EXPORT int ppoll(struct pollfd *entries, nfds_t count, const struct timespec *timeout, const sigset_t *mask)
 {
-	struct timespec wanted;
-
-	if (timeout && guest_has_met_device() && guest_board()->has_timelines &&
-	    preload_copy(&wanted, timeout, sizeof(wanted)) == 0 && !wanted.tv_sec && !wanted.tv_nsec)
-		gate_catch_up();
+	gate_catch_up_before(timeout);
 
 	const int ready = REAL(ppoll)(entries, count, timeout, mask);
 

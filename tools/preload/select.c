@@ -137,9 +137,7 @@ EXPORT int pselect(int count, fd_set *in, fd_set *out, fd_set *urgent, const str
 {
 	struct selection selection;
 
-	/* libc reads the timeout itself, so a bad pointer is no EFAULT. */
-	if (timeout && !timeout->tv_sec && !timeout->tv_nsec)
-		gate_catch_up();
+	gate_catch_up_before(timeout);
 
 	const bool begun = begin(&selection, count, in, out, urgent);
 	const int ready = REAL(pselect)(count, in, out, urgent, timeout, mask);
@@ -156,6 +154,7 @@ EXPORT int select(int count, fd_set *in, fd_set *out, fd_set *urgent, struct tim
 {
 	struct selection selection;
 
+	/* libc reads the timeout itself, so a bad pointer is no EFAULT. */
 	if (timeout && !timeout->tv_sec && !timeout->tv_usec)
 		gate_catch_up();
 
