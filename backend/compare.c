@@ -81,17 +81,15 @@ static void count_differences(const struct pair *pair, struct comparison *result
 			bottom = y + 1;
 		}
 	}
-	result->largest = largest / 257.0;
 	result->matches = result->differing == 0;
 	if (result->matches)
 		return;
-	result->bounds = (struct kms_rect){ (int32_t)left, (int32_t)top, right - left, bottom - top };
 	kms_refusal_set(
 		why,
 		"%" PRIu64
 		" %s, within %ux%u+%u+%u; the largest difference is %.3g, at %u,%u, which is #%06x and should be #%06x",
 		result->differing, result->differing == 1 ? "pixel differs" : "pixels differ", right - left,
-		bottom - top, left, top, result->largest, worst_x, worst_y,
+		bottom - top, left, top, largest / 257.0, worst_x, worst_y,
 		colour_at(pair->shown, worst_x, worst_y),
 		colour_at(pair->golden, worst_x - pair->golden_x, worst_y - pair->golden_y));
 }

@@ -8,8 +8,6 @@
 struct comparison {
 	bool matches;
 	uint64_t differing;	    /* pixels; 0 in a mismatch of sizes */
-	struct kms_rect bounds;	    /* around them */
-	double largest;		    /* difference in any channel, from 0 to 255 */
 	struct picture *difference; /* the caller's: `shown` dimmed, with them in red; NULL without any */
 };
 

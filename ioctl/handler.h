@@ -24,8 +24,7 @@ struct ioctl_reader {
 	size_t left;
 };
 
-/* Points it at `size` or more of the caller's bytes, unaligned, until the handler returns. `size` is not 0.
- */
+/* Points it at `size` (not 0) or more of the caller's bytes, unaligned, until the handler returns. */
 int ioctl_reader_fill(struct ioctl_call *call, struct ioctl_reader *reader, uint64_t size);
 
 static inline int ioctl_read_next(struct ioctl_call *call, struct ioctl_reader *reader, void *to, size_t size)

@@ -67,8 +67,7 @@ int ioctl_get_resources(struct ioctl_call *call, struct drm_mode_card_res *arg)
 
 static bool sees_plane(const struct kms_file *file, enum kms_plane_type type)
 {
-	/* An atomic client that knows no hotspots would put a virtual machine's pointer in the wrong place.
-	 */
+	/* An atomic client that knows no hotspots would misplace a virtual machine's pointer. */
 	if (type == KMS_PLANE_CURSOR && file->device->config->caps.cursor_hotspot && file->caps.atomic &&
 	    !file->caps.cursor_hotspot)
 		return false;

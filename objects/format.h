@@ -11,7 +11,6 @@ struct kms_format {
 	uint8_t depth;	    /* as GETFB reports it; 0 where the legacy interface has none */
 	uint8_t bits[3];    /* per pixel of each plane; 0 where only a modifier defines the layout */
 	uint8_t hsub, vsub; /* chroma subsampling */
-	bool has_alpha;
 };
 
 struct kms_format_name {

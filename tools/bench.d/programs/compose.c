@@ -62,8 +62,9 @@ static void add_layer(struct kms_scanout *scanout, uint32_t fourcc)
 		for (size_t i = 0; i < size; i++) {
 			const uint8_t byte = (uint8_t)(next_random(&random) >> 24);
 
-			image->pixels[plane][i] =
-				!image->format->has_alpha ? byte : (uint8_t)(byte / 2 + (i % 4 == 3) * 127);
+			image->pixels[plane][i] = image->format->fourcc != DRM_FORMAT_ARGB8888
+							  ? byte
+							  : (uint8_t)(byte / 2 + (i % 4 == 3) * 127);
 		}
 	}
 }

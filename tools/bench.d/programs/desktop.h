@@ -1,5 +1,4 @@
-/* A picture that compresses as a desktop does: a shaded wallpaper, windows of text, and a grainy photograph.
- */
+/* A picture that compresses as a desktop does: shaded wallpaper, windows of text and a grainy photograph. */
 #pragma once
 
 #include "backend/picture.h"
