@@ -32,7 +32,9 @@ test_32_bit_program() {
 
 test_package() {
 	require_program dpkg-deb dpkg-shlibdeps file
+	cmake --install "$build_dir" --prefix prefix >/dev/null
 	(umask 077 && cpack --config "$build_dir/CPackConfig.cmake" -B "$scratch")
+	assert_lacks "$build_dir/install_manifest.txt" '^/usr/'
 	dpkg-deb --field cuse-drm_*.deb >fields
 	assert_contains fields "^Version: $(cuse-drm --version | cut -d ' ' -f 2)$"
 	assert_contains fields '^Depends: .*libevent-core.*libjson-c'
@@ -45,7 +47,33 @@ test_package() {
 	assert_contains <(zcat root/usr/share/man/man1/cuse-drm.1.gz) '^\.TH "cuse-drm" "1"'
 	assert_equal "$(dpkg-deb --ctrl-tarfile cuse-drm_*.deb | tar -tv | awk '/^-rwxr-xr-x/ { print $NF }' | sort | xargs)" \
 		"./postinst ./postrm ./prerm" "the list of the package's scripts"
+	assert_equal "$(find root/usr ! -type d | wc -l)" "$(find prefix ! -type d | wc -l)" "the number of files"
 	assert_works root/usr
+}
+
+# asks SCRIPT WORD...: what that script of the package asks of a systemd that seems to run.
+asks() {
+	# shellcheck disable=SC2016 # the inner shell expands it
+	PATH=$scratch:$PATH unshare -rm sh -c 'mount -t tmpfs run /run && mkdir -p /run/systemd/system && sh -s "$@"' \
+		sh "${@:2}" <"$source_dir/tools/ship/debian/$1" | xargs
+}
+
+test_package_scripts() {
+	unshare -rm mount -t tmpfs run /run 2>/dev/null || skip "this machine allows no mount namespace"
+	local link=root/etc/systemd/system/multi-user.target.wants/cuse-drm.service
+	printf '#!/bin/sh\necho "$@"\n' | tee systemctl >deb-systemd-invoke
+	chmod +x systemctl deb-systemd-invoke
+	assert_equal "$(asks postinst configure '')" "daemon-reload"
+	assert_equal "$(asks postinst configure 0.1.0)" "daemon-reload try-restart cuse-drm.service"
+	assert_equal "$(asks prerm upgrade 0.2.0)" ""
+	assert_equal "$(asks prerm remove)" "stop cuse-drm.service"
+	assert_equal "$(asks postrm remove)" "daemon-reload"
+
+	# dpkg works on another root, so this machine's service is none of its business.
+	export DPKG_ROOT=$scratch/root
+	install -D /dev/null "$link"
+	assert_equal "$(asks postinst configure 0.1.0)$(asks prerm remove)$(asks postrm purge)" ""
+	[ ! -e "$link" ] || fail "the service is still enabled"
 }
 
 # This builds what has been committed, so it finds a file that was never added.
@@ -69,13 +97,14 @@ test_man_pages() {
 	for page in "$build_dir"/tools/ship/*.[17]; do
 		MANWIDTH=200 LC_ALL=C.UTF-8 man --warnings -l "$page" >"$(basename "$page").txt" 2>warnings
 		assert_equal "$(cat warnings)" "" "what man says of $page"
-		assert_lacks "$(basename "$page").txt" '\]\(|```|\|---'
+		assert_lacks "$(basename "$page").txt" '\]\(|```|\|---|‐$'
 	done
 	assert_contains cuse-drm.1.txt '^ +--clock real\|fast\|manual$'
 	assert_contains cuse-drm.1.txt '^ +WLR_RENDERER_ALLOW_SOFTWARE$'
 	assert_contains cuse-drm.1.txt '^ +Form / Returns once$'
 	assert_contains cuse-drm.1.txt ' \\xNN'
 	assert_contains cuse-drm.1.txt 'cuse-drm-faults\(7\)'
+	assert_lacks cuse-drm-compositors.7.txt 'weston with two windows'
 	assert_contains cuse-drm-limits.7.txt '^ +Default: 8G$'
 }
 

@@ -15,7 +15,9 @@ function(add_man_page name section summary)
 	add_custom_command(OUTPUT ${page} DEPENDS man.awk ${ARGN} VERBATIM COMMENT "Making ${name}(${section})"
 		COMMAND ${AWK} -v name=${name} -v section=${section} -v "summary=${summary}" -v "topics=${others}"
 			-v version=${PROJECT_VERSION} -f ${CMAKE_CURRENT_SOURCE_DIR}/man.awk ${ARGN} > ${page}.scd
-		COMMAND ${SCDOC} < ${page}.scd > ${page})
+		# The man macros undo scdoc's .nh, and would hyphenate options and paths.
+		COMMAND echo ".nr HY 0" > ${page}
+		COMMAND ${SCDOC} < ${page}.scd >> ${page})
 	install(FILES ${page} DESTINATION share/man/man${section})
 	set(pages ${pages} ${page} PARENT_SCOPE)
 endfunction()
@@ -46,6 +48,8 @@ set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libfuse3-3)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libsdl2-2.0-0, libdrm-tests")
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/debian/*)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+# Everything is in this component. Naming it keeps CPack from overwriting the install_manifest.txt of a prefix.
+set(CPACK_INSTALL_CMAKE_PROJECTS ${PROJECT_BINARY_DIR} ${PROJECT_NAME} Unspecified /)
 set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_SOURCE_DIR}/finish.cmake)
 set(CPACK_STRIP_FILES ON)
 include(CPack)

@@ -1,5 +1,6 @@
 # Turns pages of docs/ into one man page, in scdoc. It knows the Markdown that they use: headings, paragraphs,
-# lists, code, links, emphasis and tables. A table's rows become tagged paragraphs, which suit a terminal.
+# lists, code, links, emphasis and tables. A table's rows become tagged paragraphs, which suit a terminal,
+# and pictures are left out.
 #
 # Variables: name, section, version, summary (the first title if empty), and topics, which have man pages.
 
@@ -121,7 +122,7 @@ code { gsub(/\\/, "&&"); gsub(/`/, "\\`"); gsub(/\t/, "    "); print; next }
 	next
 }
 /^ *(-|[0-9]+\.) / { end_paragraph(); bullet = "- "; sub(/^ *[^ ]+ /, "") }
-/^ *$/ { end_block(); next }
+/^ *$|^!\[/ { end_block(); next }
 { sub(/^ +/, ""); paragraph = paragraph (paragraph == "" ? "" : " ") $0 }
 
 END {
