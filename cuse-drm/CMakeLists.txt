@@ -15,6 +15,8 @@ target_include_directories(daemon SYSTEM PUBLIC ${FUSE_INCLUDE_DIRS})
 add_executable(cuse-drmd main.c)
 target_link_libraries(cuse-drmd PRIVATE strict daemon backend)
 link_archives(cuse-drmd pixman-1 png16 z deflate event_core json-c)
+# It may run as root and serve every user, so its table of library functions is made read-only.
+target_link_options(cuse-drmd PRIVATE LINKER:-z,relro,-z,now)
 set_target_properties(cuse-drmd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/cuse-drm)
 install(TARGETS cuse-drmd DESTINATION libexec/cuse-drm)
 
