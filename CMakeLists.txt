@@ -36,7 +36,7 @@ if(CUSE_DRM_SANITIZE)
 	target_link_options(sanitized INTERFACE -fsanitize=${CUSE_DRM_SANITIZE})
 endif()
 
-# Loading shared libraries would be a fifth of `run -- true`. An archive that is found stands in for its own.
+# Loading shared libraries slows every start. An archive that is found stands in for its own.
 function(link_archives target)
 	if(NOT CUSE_DRM_ARCHIVES)
 		return()
