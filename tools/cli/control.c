@@ -1,6 +1,5 @@
 /* The control commands. The daemon carries them out, and their files are read and written here. */
 #include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,12 +28,9 @@ static bool add_input(const struct options *options, struct control_message *req
 	if (!path)
 		return true;
 
-	const int fd =
-		!golden && is_dash(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-	const int error = fd < 0 ? -errno : wire_read_all(fd, MAX_FILE_SIZE, &bytes, &size);
+	const int error = !golden && is_dash(path) ? wire_read_all(STDIN_FILENO, MAX_FILE_SIZE, &bytes, &size)
+						   : wire_read_file(path, MAX_FILE_SIZE, &bytes, &size);
 
-	if (fd >= 0)
-		close(fd);
 	if (error == -ENOENT && options->update)
 		return true;
 	if (error)

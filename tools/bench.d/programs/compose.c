@@ -4,7 +4,6 @@
  */
 #include "backend/compose.h"
 
-#include <fcntl.h>
 #include <math.h>
 #include <pixman.h>
 #include <png.h>
@@ -221,7 +220,7 @@ static struct picture *load(const char *path)
 	uint8_t *bytes = NULL;
 	size_t size = 0;
 
-	if (wire_read_all(open(path, O_RDONLY), SIZE_MAX, &bytes, &size) < 0 ||
+	if (wire_read_file(path, SIZE_MAX, &bytes, &size) < 0 ||
 	    png_decode(bytes, size, &picture, &why) < 0) {
 		fprintf(stderr, "bench-compose: %s: %s\n", path, why.text);
 		exit(1);
