@@ -13,6 +13,9 @@
 #define NS_PER_MS UINT64_C(1000000)
 #define NS_PER_S UINT64_C(1000000000)
 
+/* No machine has smaller pages. */
+#define SMALLEST_PAGE 4096U
+
 /* Declares `index`, and sets it to each set bit of `mask`, lowest first. */
 #define kms_for_each_bit(index, mask)                                                                        \
 	for (uint32_t(index) = kms_next_bit(mask, 0); (index) < 64; (index) = kms_next_bit(mask, (index) + 1))

@@ -2,8 +2,6 @@
 
 #include "cuse-drm/wire/cuse.h"
 
-#define SMALLEST_PAGE 4096
-
 bool cuse_is_reachable(struct ioctl_span span, bool compat)
 {
 	const uint64_t last = compat ? UINT32_MAX : UINTPTR_MAX;

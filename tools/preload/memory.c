@@ -6,12 +6,9 @@
 
 #include "tools/preload/guest.h"
 
-/* No machine has smaller pages. */
-#define PAGE 4096U
-
 static size_t rest_of_page(uintptr_t address, uint64_t size)
 {
-	return (size_t)min_u64(size, PAGE - address % PAGE);
+	return (size_t)min_u64(size, SMALLEST_PAGE - address % SMALLEST_PAGE);
 }
 
 /* For sandboxes and emulators that lack process_vm_readv. */
@@ -53,7 +50,7 @@ static void learn(struct memory_view *view, uintptr_t address, bool writable)
 {
 	if (view->count == MEMORY_KNOWN_PAGES)
 		view->count = 1;
-	view->pages[view->count].number = address / PAGE;
+	view->pages[view->count].number = address / SMALLEST_PAGE;
 	view->pages[view->count++].writable = writable;
 }
 
@@ -62,7 +59,7 @@ static bool is_known(const struct memory_view *view, uintptr_t address, size_t s
 	if (rest_of_page(address, size) < size)
 		return false;
 	for (size_t i = 0; i < view->count; i++)
-		if (view->pages[i].number == address / PAGE && (view->pages[i].writable || !writing))
+		if (view->pages[i].number == address / SMALLEST_PAGE && (view->pages[i].writable || !writing))
 			return true;
 	return false;
 }

@@ -11,8 +11,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* No machine has smaller pages. */
-#define READABLE_PAGE 4096U
+#include "objects/util.h"
+
 #define READABLE_SLOTS 256
 
 /* Each by the address of its last byte, which is never 0. */
@@ -20,12 +20,12 @@ extern atomic_uintptr_t readable_pages[READABLE_SLOTS] __attribute__((visibility
 
 static inline atomic_uintptr_t *readable_slot(const char *byte)
 {
-	return &readable_pages[(uintptr_t)byte / READABLE_PAGE % READABLE_SLOTS];
+	return &readable_pages[(uintptr_t)byte / SMALLEST_PAGE % READABLE_SLOTS];
 }
 
 static inline uintptr_t readable_page_end(const char *byte)
 {
-	return (uintptr_t)byte | (READABLE_PAGE - 1);
+	return (uintptr_t)byte | (SMALLEST_PAGE - 1);
 }
 
 /* How many bytes lie between any pointer and the end of its page; 0 unless that is known to be readable. */
