@@ -1,7 +1,6 @@
 /* Reading events, and the budget of a file. */
 #include <signal.h>
 #include <sys/epoll.h>
-#include <sys/select.h>
 #include <sys/uio.h>
 
 #include "harness/kms.h"
@@ -93,8 +92,7 @@ TEST(poll_select_and_epoll)
 		OK(queue_event(&d, 1, 0));
 		CHECK_EQ(epoll_wait(epoll, &ready, 1, PATIENCE_MS), 1);
 		CHECK(poll(&watch, 1, 0) == 1 && watch.revents == POLLIN);
-		FD_ZERO(&set);
-		FD_SET(d.fd, &set);
+		set = set_of(d.fd);
 		CHECK_EQ(select(d.fd + 1, &set, NULL, NULL, &(struct timeval){ 0 }), 1);
 		CHECK(!readable(other, 0));
 		read_event(d.fd, DRM_EVENT_CRTC_SEQUENCE);

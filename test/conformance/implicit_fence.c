@@ -1,6 +1,5 @@
 /* The fences that a dma-buf carries. */
 #include <signal.h>
-#include <sys/select.h>
 
 #include "fences.h"
 
@@ -75,15 +74,6 @@ TEST(writer_holds_up_everyone)
 
 	CHECK_EQ(readiness(dma_buf, POLLIN, PATIENCE_MS), POLLIN);
 	join_child(child);
-}
-
-static fd_set set_of(int fd)
-{
-	fd_set set;
-
-	FD_ZERO(&set);
-	FD_SET(fd, &set);
-	return set;
 }
 
 TEST(select_tells_readers_from_writers)

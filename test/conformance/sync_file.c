@@ -1,6 +1,5 @@
 /* sync_file descriptors, and the sw_sync timelines that make them. */
 #include <sys/epoll.h>
-#include <sys/select.h>
 
 #include "fences.h"
 
@@ -53,10 +52,8 @@ static int look_at(int fence, int epoll, int spelling)
 	struct pollfd entry = { .fd = fence, .events = POLLIN };
 	const struct timespec no_time = { 0 };
 	struct epoll_event event;
-	fd_set set;
+	fd_set set = set_of(fence);
 
-	FD_ZERO(&set);
-	FD_SET(fence, &set);
 	switch (spelling) {
 	case 0:
 		return ppoll(&entry, 1, &no_time, NULL);

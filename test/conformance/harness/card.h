@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/select.h>
 #include <unistd.h>
 
 #include "check.h"
@@ -71,6 +72,16 @@ union event {
 };
 
 bool readable(int fd, int timeout_ms);
+
+static inline fd_set set_of(int fd)
+{
+	fd_set set;
+
+	FD_ZERO(&set);
+	FD_SET(fd, &set);
+	return set;
+}
+
 /* Waits for the next event, which must be of this type. */
 union event read_event(int fd, uint32_t type);
 int64_t event_ns(struct drm_event_vblank event);
