@@ -138,9 +138,12 @@ test_unrelated_paths_cost_no_system_call() {
 		cuse-drm run -- strace -o "calls$count" \
 			sh -c 'for _; do [ -e /etc/passwd ]; [ -e x/y ]; [ -e /dev/null ]; done' sh "${rounds[@]}"
 	done
-	# The first path on each page of memory costs one.
-	count=$(($(wc -l <calls101) - $(wc -l <calls1)))
-	((count >= 295 && count <= 305)) || fail "300 tests take $count calls"
+	# The library asks about each page of memory once, and where the paths lie differs from run to run.
+	local probe='fstatat[0-9]*(-1,'
+	assert_equal $(($(grep -vc "$probe" calls101) - $(grep -vc "$probe" calls1))) 300 \
+		"the number of calls for 300 tests"
+	count=$(($(grep -c "$probe" calls101) - $(grep -c "$probe" calls1)))
+	((count >= -5 && count <= 5)) || fail "300 tests ask about $count more pages"
 }
 
 run_case "$@"
