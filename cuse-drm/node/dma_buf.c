@@ -236,8 +236,7 @@ static int add_fbdev_nodes(struct descriptors *descriptors, struct context *cont
 		if (!card->console || !card->config->fbdev)
 			continue;
 
-		struct node node = { IOCTL_DMA_BUF, card->console->memory, "graphics",
-				     .wire = { FB_MAJOR, minor } };
+		struct node node = { IOCTL_DMA_BUF, card->console->memory, .wire = { FB_MAJOR, minor } };
 
 		snprintf(node.wire.path, sizeof(node.wire.path), "/dev/fb%u", minor++);
 		result = node_add(descriptors, &node);

@@ -6,6 +6,7 @@
 
 #include "cuse-drm/vfs/attribute.h"
 #include "cuse-drm/vfs/uevent.h"
+#include "objects/card/console.h"
 #include "objects/core/master.h"
 #include "objects/kms/connector.h"
 
@@ -138,6 +139,7 @@ static void on_unplugged(struct kms_listener *listener)
 	struct tree *tree = &card->vfs->tree;
 
 	attributes_forget(card->vfs, card);
+	sysfs_device_remove(&card->fbdev);
 	for (uint32_t i = 0; i < KMS_MAX_CONNECTORS; i++)
 		sysfs_connector_remove(card, i);
 	for (size_t i = SYSFS_NODE_KINDS; i-- > 0;) {
@@ -170,9 +172,14 @@ struct sysfs_card *sysfs_card_create(struct vfs *vfs, struct kms_device *device)
 	sysfs_bus_add(card);
 	card->debug_dir = tree_path(DEBUGFS "/dri/%s", sysfs_device_name(card->hardware));
 	attributes_add(vfs, card->debug_dir.text, debug_attributes, card);
-	for (size_t i = 0; node_at(vfs->descriptors, i); i++)
-		if (node_at(vfs->descriptors, i)->device == device)
-			add_node(card, node_at(vfs->descriptors, i));
+	for (size_t i = 0; node_at(vfs->descriptors, i); i++) {
+		const struct node *node = node_at(vfs->descriptors, i);
+
+		if (node->device == device)
+			add_node(card, node);
+		else if (device->console && node->device == device->console->memory)
+			sysfs_fbdev_add(card, node);
+	}
 	for (uint32_t i = 0; i < KMS_MAX_CONNECTORS; i++)
 		if (device->connectors[i] && !device->connectors[i]->removed)
 			sysfs_connector_add(card, device->connectors[i]);
@@ -204,6 +211,7 @@ void sysfs_card_destroy(struct sysfs_card *card)
 		debugfs_crc_free(card, i);
 	for (size_t i = 0; i < SYSFS_NODE_KINDS; i++)
 		attributes_forget(card->vfs, &card->nodes[i]);
+	attributes_forget(card->vfs, &card->fbdev);
 	for (size_t i = 0; i < ARRAY_SIZE(card->chain); i++)
 		attributes_forget(card->vfs, &card->chain[i]);
 	attributes_forget(card->vfs, card);

@@ -17,6 +17,7 @@ struct sysfs_card {
 	struct tree_path debug_dir;
 
 	struct sysfs_device nodes[SYSFS_NODE_KINDS]; /* by kms_node */
+	struct sysfs_device fbdev;
 	struct sysfs_connector *connectors[KMS_MAX_CONNECTORS];
 	struct sysfs_backlight *backlights[KMS_MAX_CONNECTORS];
 	struct debugfs_crc *crcs[KMS_MAX_CRTCS];
@@ -34,6 +35,10 @@ void sysfs_bus_add(struct sysfs_card *card);
 void sysfs_bus_remove(struct sysfs_card *card);
 /* Gives udev's variables for a device that hangs on the card's hardware. */
 void sysfs_bus_locate(const struct sysfs_card *card, struct sysfs_device *device);
+
+/* The first also adds the VT, which outlives the card. */
+void sysfs_fbdev_add(struct sysfs_card *card, const struct node *node);
+void sysfs_vt_remove(struct vfs *vfs);
 
 void sysfs_connector_add(struct sysfs_card *card, struct kms_connector *connector);
 void sysfs_connector_announce(const struct sysfs_card *card, uint32_t index);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cuse-drm/vfs/device.h"
+#include "cuse-drm/vfs/card.h"
 #include "objects/card/console.h"
 #include "objects/kms/framebuffer.h"
 
@@ -44,14 +44,18 @@ static void add_vt(struct vfs *vfs)
 	tree_add_link(&vfs->tree, "/dev/tty1", path);
 }
 
-void sysfs_fbdev_add(struct vfs *vfs, const struct node *node)
+void sysfs_fbdev_add(struct sysfs_card *card, const struct node *node)
 {
-	const struct kms_device *card = ((const struct kms_memory *)node->device)->device;
-	const struct kms_image *image = &card->console->fb->image;
+	const struct kms_image *image = &card->device->console->fb->image;
+	struct vfs *vfs = card->vfs;
 	struct tree *tree = &vfs->tree;
-	const char *dir = vfs->virtual_devices[node->index]->dir.text;
+	const char *dir = card->fbdev.dir.text, *hardware = card->hardware->dir.text;
 
-	tree_add_text(tree, dir, "name", "%.15s\n", TREE_PATH("%sdrmfb", card->config->driver.name));
+	card->fbdev = (struct sysfs_device){ .subsystem = "graphics", .node = node };
+	card->fbdev.dir = tree_path("%s/graphics%s", hardware, strrchr(node->wire.path, '/'));
+	sysfs_device_add(vfs, &card->fbdev);
+	tree_add_link(tree, TREE_PATH("%s/device", dir), hardware);
+	tree_add_text(tree, dir, "name", "%.15s\n", TREE_PATH("%sdrmfb", card->device->config->driver.name));
 	tree_add_text(tree, dir, "bits_per_pixel", "%u\n", image->format->bits[0]);
 	tree_add_text(tree, dir, "stride", "%u\n", image->pitches[0]);
 	tree_add_text(tree, dir, "virtual_size", "%u,%u\n", image->width, image->height);

@@ -27,7 +27,3 @@ void sysfs_device_remove(struct sysfs_device *device);
 const char *sysfs_device_name(const struct sysfs_device *device);
 /* Sends a uevent, with these further variables. */
 void sysfs_device_announce(const struct sysfs_device *device, const char *action, const char *variables);
-
-/* For the virtual device of /dev/fb0: adds its attributes, and the VT. */
-void sysfs_fbdev_add(struct vfs *vfs, const struct node *node);
-void sysfs_vt_remove(struct vfs *vfs);

@@ -17,8 +17,6 @@ static void add_lone_nodes(struct vfs *vfs)
 	for (size_t i = 0; !vfs->tree.error && (node = node_at(vfs->descriptors, i)); i++) {
 		if (node->subsystem) {
 			sysfs_virtual_device_add(vfs, node);
-			if (node->kind == IOCTL_DMA_BUF && node->device && !vfs->tree.error)
-				sysfs_fbdev_add(vfs, node);
 		} else if (node->kind == IOCTL_EVDEV && node->device) {
 			sysfs_input_add(vfs, node);
 		} else if (!node->wire.major) {

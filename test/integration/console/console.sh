@@ -91,6 +91,15 @@ test_a_panel_of_16_bits() {
 	assert_pixel shot.png 639 0 FF0000
 }
 
+# The tree is made when a program first looks, which may be before the removal or after it.
+test_fb0_goes_with_its_card() {
+	local look
+	for look in true 'test /sys/class/graphics/fb0/device -ef /sys/class/drm/card0/device'; do
+		"${run[@]}" --fbdev -- sh -ec "$look; cuse-drm remove-card
+			test ! -e /dev/fb0; test ! -e /sys/class/graphics/fb0; test ! -e /sys/dev/char/29:0"
+	done
+}
+
 test_the_vt() {
 	# shellcheck disable=SC2016 # for perl
 	local get_state='my $state = "\0" x 6; ioctl(STDIN, 0x5603, $state) or die "$!\n"; print unpack("S", $state)'
