@@ -1,5 +1,11 @@
 # shellcheck shell=bash
 # What the examples share. Each is run as: EXAMPLE [weston|sway] [OPTION of cuse-drm run]...
+#
+# They need Debian's weston, sway, jq and libdrm-tests, and for steps.c gcc, pkgconf and libdrm-dev. To try your
+# own compositor, change launch_compositor.
+#
+#	LOG		a file for the output of the compositor and its client
+#	PATIENCE	after so many seconds without a flip, a compositor "draws nothing"; 3 by default
 set -euo pipefail
 
 examples=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
@@ -25,7 +31,6 @@ as_user() {
 	if [ "$(id -u)" = 0 ]; then exec cuse-drm exec --user nobody -- "$@"; else exec "$@"; fi
 }
 
-# The output of the compositor and its client goes to the file $LOG, if that is set.
 launch_compositor() {
 	local command=(weston --use-pixman --no-config --idle-time=0 --socket=wayland-1)
 	[ "$compositor" = sway ] && command=(sway --verbose --config /dev/null)
@@ -37,7 +42,7 @@ launch_compositor() {
 # Starts the compositor with a window that draws all the time.
 start_compositor() {
 	launch_compositor
-	await 'any(.planes[]; .framebuffer)'
+	cuse-drm assert --wait --plane type=primary --timeout 60
 	as_user env WAYLAND_DISPLAY=wayland-1 weston-smoke >>"${LOG:-/dev/null}" 2>&1 &
 	await 'any(.crtcs[]; .flips > 30)'
 }
@@ -46,12 +51,18 @@ card() {
 	cuse-drm status --json | jq "${@:2}" ".cards[0] | $1"
 }
 
-# await FILTER: waits until that is true of the card's status.
+# refreshes SECONDS: lets a few pass, and fails if no output makes them in that time.
+refreshes() {
+	cuse-drm wait --frames 10 --timeout "$1" 2>/dev/null
+}
+
+# await FILTER: waits until that is true of a lit card's status. No command waits for flips or for a fault.
 await() {
 	local deadline=$((SECONDS + 60))
 	until [ "$(card "$1")" = true ]; do
-		[ "$SECONDS" -lt "$deadline" ] || { echo "this never came true: $1" >&2 && exit 1; }
-		sleep 0.1
+		[ "$SECONDS" -lt "$deadline" ] && refreshes 60 && continue
+		echo "this never came true: $1" >&2
+		exit 1
 	done
 }
 
@@ -64,7 +75,7 @@ keeps_drawing() {
 		[ "$now" -lt $((${first:=$now} + 30)) ] || return 0
 		[ "$SECONDS" -le "$deadline" ] || return 1
 		last=$now
-		sleep 0.2
+		refreshes $((${PATIENCE:-3} + 1)) || return 1
 	done
 	return 1
 }

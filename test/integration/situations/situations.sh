@@ -113,4 +113,18 @@ test_the_device_outlasts_chaos() {
 	done
 }
 
+# Most of these need other versions of their compositors, so stand-ins show that `run` accepts each script.
+test_hunted_scripts_start() {
+	local script
+	mkdir bin
+	printf '#!/bin/sh\ntouch started\n' | tee bin/sway >bin/weston
+	chmod +x bin/*
+	for script in "$source_dir"/examples/hunted/*; do
+		PATH=$scratch/bin:$PATH "$script" 2>stderr || true
+		rm started || fail "$script: $(cat stderr)"
+	done
+	PATH=$scratch/bin:$PATH assert_status 125 "$script" --fault 'at COMMIT:1 plug DP-1 --frob'
+	[ ! -e started ] || fail "a wrong step does not keep the program from starting"
+}
+
 run_case "$@"
