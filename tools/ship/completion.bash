@@ -15,6 +15,11 @@ _cuse_drm_offer_connectors() {
 	_cuse_drm_offer -W "$("$program" status --timeout 1 2>/dev/null | sed -n 's/^  output \([A-Za-z0-9-]*\) .*/\1/p')"
 }
 
+_cuse_drm_offer_inputs() {
+	_cuse_drm_offer -W "keyboard mouse relative-mouse touchscreen touchpad lid"
+	_cuse_drm_offer_files
+}
+
 # _cuse_drm_value OPTION WHAT-HELP-CALLS-ITS-VALUE
 _cuse_drm_value() {
 	case "$1 $2" in
@@ -22,10 +27,7 @@ _cuse_drm_value() {
 		_cuse_drm_offer -W "$("$program" profiles | sed -n 's/^\([a-z0-9-]*\) .*/\1/p')"
 		_cuse_drm_offer_files
 		;;
-	--input\ *)
-		_cuse_drm_offer -W "keyboard mouse relative-mouse touchscreen touchpad lid"
-		_cuse_drm_offer_files
-		;;
+	--input\ *) _cuse_drm_offer_inputs ;;
 	"--output NAME") _cuse_drm_offer_connectors ;;
 	--user\ * | --owner\ *) _cuse_drm_offer -u ;;
 	--group\ *) _cuse_drm_offer -g ;;
@@ -51,11 +53,11 @@ _cuse_drm() {
 	COMPREPLY=()
 
 	if [ "$COMP_CWORD" = 1 ] || [ "$command" = help ]; then
-		_cuse_drm_offer -W "$("$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p') --help --version"
+		_cuse_drm_offer -W "$("$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z-]*\) .*/\1/p') --help --version"
 		return 0
 	fi
 	for ((i = 2; i < COMP_CWORD; i++)); do
-		if [[ ${COMP_WORDS[i]} = -- && $command =~ ^(run|exec)$ ]]; then
+		if [[ ${COMP_WORDS[i]} = -- && $command =~ ^(run|exec|hunt)$ ]]; then
 			_cuse_drm_program $((i + 1))
 			return 0
 		fi
@@ -67,14 +69,18 @@ _cuse_drm() {
 	if [ -n "$value" ]; then
 		_cuse_drm_value "$option" "$value"
 	elif [[ $current = -* ]]; then
-		_cuse_drm_offer -W "$(sed -n 's/^  \(--[a-z-]*\) .*/\1/p' <<<"$help")"
+		# A fault's own options stand in brackets behind its name.
+		_cuse_drm_offer -W "$(grep -oE '^  --[a-z-]+|\[--[a-z-]+' <<<"$help" | tr -d '[ ' | awk '!seen[$0]++')"
 	else
 		case $command:$option in
-		run:* | exec:*) _cuse_drm_program "$COMP_CWORD" ;;
+		run:* | exec:* | hunt:*) _cuse_drm_program "$COMP_CWORD" ;;
 		screenshot:* | expect:*) _cuse_drm_offer_files ;;
 		plug:* | unplug:* | fault:link-bad | fault:bad-edid) _cuse_drm_offer_connectors ;;
 		input:input) _cuse_drm_offer -W "type key move click drag scroll touch swipe lid replay plug unplug" ;;
-		input:replay | input:plug) _cuse_drm_offer_files ;;
+		input:scroll) _cuse_drm_offer -W "up down left right" ;;
+		input:lid) _cuse_drm_offer -W "close open" ;;
+		input:replay) _cuse_drm_offer_files ;;
+		input:plug) _cuse_drm_offer_inputs ;;
 		seat:*) _cuse_drm_offer -W "leave return" ;;
 		fault:fault) _cuse_drm_offer -W "$(sed -n '/^Faults:/,/^$/s/^  \([a-z-]*\) .*/\1/p' <<<"$help")" ;;
 		esac
