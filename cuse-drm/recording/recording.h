@@ -1,4 +1,4 @@
-/* --record: one HTML file that shows what happened. docs/recording.md tells what is in it. */
+/* --record: one HTML file that shows what happened. docs/tracing.md tells what is in it. */
 #pragma once
 
 #include "cuse-drm/observe/history.h"

@@ -5,16 +5,17 @@ install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION share/doc/cuse-drm RENAM
 install(DIRECTORY ${docs}/ DESTINATION share/doc/cuse-drm)
 
 # The man pages are made from docs/, so that nothing is written twice.
-set(topics applications compositors cuse discovery faults hunt limits monitors pictures preload profiles recording supervisor tracing)
+set(topics applications bug-reports compositors cuse device environment faults input monitors pictures preload
+	profiles programs tracing)
 find_program(SCDOC scdoc)
 find_program(AWK awk)
 
-function(add_man_page name section summary)
+function(add_man_page name section summary source)
 	set(page ${CMAKE_CURRENT_BINARY_DIR}/${name}.${section})
 	string(JOIN " " others ${topics})
-	add_custom_command(OUTPUT ${page} DEPENDS man.awk ${ARGN} VERBATIM COMMENT "Making ${name}(${section})"
+	add_custom_command(OUTPUT ${page} DEPENDS man.awk ${source} VERBATIM COMMENT "Making ${name}(${section})"
 		COMMAND ${AWK} -v name=${name} -v section=${section} -v "summary=${summary}" -v "topics=${others}"
-			-v version=${PROJECT_VERSION} -f ${CMAKE_CURRENT_SOURCE_DIR}/man.awk ${ARGN} > ${page}.scd
+			-v version=${PROJECT_VERSION} -f ${CMAKE_CURRENT_SOURCE_DIR}/man.awk ${source} > ${page}.scd
 		# The man macros undo scdoc's .nh, and would hyphenate options and paths.
 		COMMAND echo ".nr HY 0" > ${page}
 		COMMAND ${SCDOC} < ${page}.scd >> ${page})
@@ -23,11 +24,9 @@ function(add_man_page name section summary)
 endfunction()
 
 if(SCDOC AND AWK)
-	add_man_page(cuse-drm 1 "a virtual DRM/KMS display device" ${docs}/commands.md ${docs}/environment.md)
+	add_man_page(cuse-drm 1 "a virtual DRM/KMS display device" ${docs}/commands.md)
 	foreach(topic ${topics})
-		if(EXISTS ${docs}/${topic}.md)
-			add_man_page(cuse-drm-${topic} 7 "" ${docs}/${topic}.md)
-		endif()
+		add_man_page(cuse-drm-${topic} 7 "" ${docs}/${topic}.md)
 	endforeach()
 	add_custom_target(man ALL DEPENDS ${pages})
 	# The target cuse-drm builds all that is installed.

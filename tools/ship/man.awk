@@ -1,4 +1,4 @@
-# Turns pages of docs/ into one man page, in scdoc. It knows the Markdown that they use: headings, paragraphs,
+# Turns a page of docs/ into a man page, in scdoc. It knows the Markdown that they use: headings, paragraphs,
 # lists, code, links, emphasis and tables. A table's rows become tagged paragraphs, which suit a terminal,
 # and pictures are left out.
 #
@@ -12,7 +12,7 @@ function escape(text) {
 
 function page_for(file) {
 	sub(/\.md$/, "", file)
-	if (file == "commands" || file == "environment")
+	if (file == "commands")
 		return "cuse-drm(1)"
 	return index(" " topics " ", " " file " ") ? "cuse-drm-" file "(7)" : "share/doc/cuse-drm/" file ".md"
 }
@@ -27,12 +27,10 @@ function resolve_links(text,    out, link, label, file) {
 		gsub(/.*\]\(|#.*|\)$/, "", file)
 		if (file !~ /\.md$/)
 			out = out label
-		else if (label == file && page_for(file) == name "(" section ")")
-			out = out "the section on " substr(file, 1, length(file) - 3)
 		else if (label == file)
 			out = out page_for(file)
 		else
-			out = out label (page_for(file) == name "(" section ")" ? "" : " (see " page_for(file) ")")
+			out = out label " (see " page_for(file) ")"
 	}
 	return out text
 }
@@ -107,7 +105,7 @@ NR == 1 {
 code { gsub(/\\/, "&&"); gsub(/`/, "\\`"); gsub(/\t/, "    "); print; next }
 /^#+ / {
 	end_block()
-	minor = /^###/ || (FILENAME != ARGV[1] && /^##/)
+	minor = /^###/
 	sub(/^#+ /, "")
 	gsub(/`/, "")
 	print (minor ? "## " $0 : "# " toupper($0)) "\n"

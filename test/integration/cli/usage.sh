@@ -4,13 +4,12 @@
 # shellcheck source=test/integration/cli/common.sh
 . "$(dirname "$0")/common.sh"
 
-commands=(run serve exec hunt status screenshot wait expect mark assert plug unplug seat step fault profiles)
-
 test_help() {
 	local command
 	cuse-drm --help >overview
-	for command in "${commands[@]}"; do
-		assert_contains overview "^  $command  "
+	sed -n '/^Commands:/,/^$/s/^  \([a-z-]*\) .*/\1/p' overview >commands
+	assert_contains commands '^run$'
+	for command in $(<commands); do
 		cuse-drm "$command" --help >page
 		assert_contains page "^Usage: cuse-drm $command"
 		sed -n '/^Examples:/,$p' page >examples
@@ -22,18 +21,6 @@ test_help() {
 	cmp stderr overview
 	cuse-drm --version >version
 	assert_contains version '^cuse-drm [0-9]+\.[0-9]+\.[0-9]+$'
-}
-
-test_docs_have_every_option() {
-	local command option
-	for command in "${commands[@]}"; do
-		assert_contains "$source_dir/docs/commands.md" "\`$command\\b"
-		cuse-drm "$command" --help | sed -n 's/^  \(--[a-z-]*\) .*/\1/p' >>options
-	done
-	assert_contains options '^--stop-after$'
-	while read -r option; do
-		assert_contains "$source_dir/docs/commands.md" "${option}[^a-z-]"
-	done <options
 }
 
 test_profiles() {

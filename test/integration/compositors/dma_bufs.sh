@@ -47,9 +47,9 @@ test_weston_with_a_udmabuf() {
 	plays_on overlay gst-launch-1.0
 }
 
-test_the_guides_example() {
+test_the_manuals_example() {
 	require_program weston gst-launch-1.0
-	sed -n '/^cuse-drm run --udmabuf/,/assert/p' "$source_dir/docs/compositors.md" >commands.sh
+	sed -n '/^cuse-drm run --udmabuf/,/assert/p' "$source_dir/docs/programs.md" >commands.sh
 	assert_contains commands.sh assert
 	as_user sh commands.sh
 }

@@ -14,7 +14,7 @@ start_weston() {
 	start weston --config="$scratch/weston.ini" --logger-scopes=log,timeline "$@"
 }
 
-# weston 10 stalls or aborts on a hotplug while it repaints (see docs/compositors.md). Its timeline tells
+# weston 10 stalls or aborts on a hotplug while it repaints (see docs/programs.md). Its timeline tells
 # when every output has left the repaint loop.
 can_hotplug() {
 	awk -F '"wo":' '/Disabling output/ { split("", busy) }

@@ -2,6 +2,8 @@
 # What users install works away from the checkout, for an ordinary user.
 # shellcheck source=test/harness/lib.sh
 . "$(dirname "$0")/../../harness/lib.sh"
+# shellcheck source=test/integration/manual/pages.sh
+. "$source_dir/test/integration/manual/pages.sh"
 
 # assert_works PREFIX
 assert_works() {
@@ -90,16 +92,20 @@ test_package_scripts() {
 
 # This builds what has been committed, so it finds a file that was never added.
 test_clone() {
-	require_program git
+	require_program git kmscube
 	[ -e "$source_dir/.git" ] || skip "the source is no git checkout"
 	export GIT_CONFIG_GLOBAL=$scratch/gitconfig
 	git config --global safe.directory '*'
 	git clone -q --depth 1 "file://$source_dir" "a clone"
-	# Unoptimised and with one library, it builds in a fraction of the time. The target is that of tools/demo.
-	cmake -S "a clone" -B built -G Ninja -DCMAKE_BUILD_TYPE=None -DCUSE_DRM_32_BIT=OFF >/dev/null
-	cmake --build built -j 2 --target cuse-drm >log || fail "$(cat log)"
-	cmake --install built --prefix prefix >/dev/null
-	rm -rf "a clone" built
+	# Unoptimised and with one library, it builds in a fraction of the time.
+	cmake -S "a clone" -B "a clone/build" -G Ninja -DCMAKE_BUILD_TYPE=None -DCUSE_DRM_32_BIT=OFF >/dev/null
+	# A test installs no packages, and the README's other command is what runs this one.
+	ln -sf /bin/true "a clone/tools/install-packages"
+	example ../README.md tools/demo | grep -v '^test/run ' >commands.sh
+	(cd "a clone" && sh -e ../commands.sh) >log || fail "$(cat log)"
+	(($(png colours "a clone/build/demo.png") > 1000)) || fail "the picture has no cube"
+	cmake --install "a clone/build" --prefix prefix >/dev/null
+	rm -rf "a clone"
 	assert_works prefix
 }
 
@@ -112,12 +118,12 @@ test_man_pages() {
 		assert_lacks "$(basename "$page").txt" '\]\(|```|\|---|‐$'
 	done
 	assert_contains cuse-drm.1.txt '^ +--clock real\|fast\|manual$'
-	assert_contains cuse-drm.1.txt '^ +WLR_RENDERER_ALLOW_SOFTWARE$'
+	assert_contains cuse-drm-environment.7.txt '^ +WLR_RENDERER_ALLOW_SOFTWARE$'
 	assert_contains cuse-drm.1.txt '^ +Form / Returns once$'
 	assert_contains cuse-drm.1.txt ' \\xNN'
 	assert_contains cuse-drm.1.txt 'cuse-drm-faults\(7\)'
 	assert_lacks cuse-drm-compositors.7.txt 'weston with two windows'
-	assert_contains cuse-drm-limits.7.txt '^ +Default: 8G$'
+	assert_contains cuse-drm-device.7.txt '^ +Default: 8G$'
 }
 
 # offers WORD...: what is offered for the last one.
@@ -141,9 +147,60 @@ test_completion() {
 	assert_equal "$(offers run --explain -- cuse-dr | xargs -n 1 | sort -u)" cuse-drm
 	assert_equal "$(offers expect --update go)" golden.png
 	assert_equal "$(offers fault d)" "drop-event delay-event"
+	assert_equal "$(offers hunt --seed 1 -- cuse-dr | xargs -n 1 | sort -u)" cuse-drm
+	assert_equal "$(offers input plug touch)" "touchscreen touchpad"
 	serve_device
 	assert_equal "$(offers unplug H)" HDMI-A-1
 	assert_equal "$(offers wait --output D)" DP-1
+}
+
+# rows KIND... FILE: the names in those rows of one of the parser's tables.
+rows() {
+	local kinds=${*:1:$#-1}
+	sed -nE "s/^(${kinds// /|})\([^\"]*\"([^\"]*)\".*/\2/p" "$source_dir/cuse-drm/options/${*: -1}" | sort -u | grep .
+}
+
+# assert_knows FILE WORDS
+assert_knows() {
+	assert_equal "$(for word in $2; do grep -qE -- "(^|[^a-z-])$word([^a-z-]|$)" "$1" || echo "$word"; done | xargs)" "" \
+		"what $1 lacks"
+}
+
+test_help_man_pages_and_completion_know_everything() {
+	require_program man scdoc
+	# shellcheck source=tools/ship/completion.bash
+	. "$source_dir/tools/ship/completion.bash"
+	local commands options faults actions command page
+	commands=$(rows LOCAL CONTROL commands.def)
+	options=$(rows OPTION ALIAS commands.def | sed 's/^/--/')
+	faults=$(rows FAULT commands.def)
+	actions=$(rows ACTION input_actions.def)
+	for page in cuse-drm.1 cuse-drm-faults.7 cuse-drm-input.7; do
+		MANWIDTH=200 LC_ALL=C man -l "$build_dir/tools/ship/$page" >"$page"
+	done
+
+	assert_equal "$(cuse-drm --help | sed -n '/^Commands:/,/^$/s/^  \([^ ]*\) .*/\1/p' | sort)" "$commands" "--help's list"
+	assert_equal "$(offers '' | tr ' ' '\n' | grep -v '^-' | sort)" "$commands" "what completion offers"
+	sed -n '/^DESCRIPTION/,/^[A-Z]/p' cuse-drm.1 >overview
+	assert_knows overview "$commands"
+
+	for command in $commands; do
+		cuse-drm "$command" --help | sed '/^Examples:/,$d' | tee -a help >"$command.help"
+		offers "$command" -- | tee -a offered >"$command.offered"
+		assert_knows "$command.offered" "$(sed -n 's/^  \(--[^ ]*\) .*/\1/p' "$command.help")"
+	done
+	for page in help offered cuse-drm.1; do
+		assert_knows $page "$options"
+	done
+
+	offers fault '' >faults.offered
+	offers input '' >actions.offered
+	for page in fault.help faults.offered cuse-drm-faults.7; do
+		assert_knows $page "$faults"
+	done
+	for page in input.help actions.offered cuse-drm-input.7; do
+		assert_knows $page "$actions"
+	done
 }
 
 run_case "$@"

@@ -5,7 +5,7 @@
 
 tests=$build_dir/test
 
-# conform [SANDBOX...], as an ordinary user. docs/supervisor.md says why one test is left out.
+# conform [SANDBOX...], as an ordinary user. docs/preload.md says why one test is left out.
 conform() {
 	stage "$source_dir/test/conformance/television.edid" >/dev/null
 	as_user "$@" cuse-drm run --udmabuf --profile "$(stage "$source_dir/test/conformance/device.json")" -- \

@@ -140,7 +140,7 @@ static void parsing_again_changes_nothing(void **state)
 /* Giving each limit the default that the manual states changes nothing. */
 static void documented_limits_are_the_defaults(void **state)
 {
-	FILE *page = fopen(SOURCE_DIR "/docs/limits.md", "r");
+	FILE *page = fopen(SOURCE_DIR "/docs/device.md", "r");
 	char line[256], name[32], amount[16];
 	struct options defaults;
 	size_t count = 0;
@@ -149,7 +149,7 @@ static void documented_limits_are_the_defaults(void **state)
 	assert_non_null(page);
 	options_init(&defaults, COMMAND_RUN);
 	while (fgets(line, sizeof(line), page)) {
-		if (sscanf(line, "| `%31[a-z-]` | %15s |", name, amount) != 2)
+		if (sscanf(line, "| `%31[a-z-]` | %15[0-9KMG] |", name, amount) != 2)
 			continue;
 		snprintf(line, sizeof(line), "run --limit %s=%s", name, amount);
 		assert_true(parse(line));

@@ -1,4 +1,4 @@
-/* What is drawn. docs/hunt.md says where each act and error occurs on real machines. */
+/* What is drawn. docs/faults.md says where each act and error occurs on real machines. */
 #include <string.h>
 
 #include "cuse-drm/util/random.h"
