@@ -46,6 +46,12 @@ struct picture *picture_create(uint32_t width, uint32_t height, uint32_t depth)
 	return picture;
 }
 
+void picture_use_small_pages(const struct picture *picture)
+{
+	if (picture_size(picture) >= HUGE_PAGE)
+		madvise(picture->pixels, picture_size(picture), MADV_NOHUGEPAGE);
+}
+
 static bool has_shape(const struct picture *picture, uint32_t width, uint32_t height, uint32_t depth)
 {
 	return picture->width == width && picture->height == height && picture->depth == depth;
@@ -53,7 +59,7 @@ static bool has_shape(const struct picture *picture, uint32_t width, uint32_t he
 
 struct picture *picture_recycle(struct picture *old, uint32_t width, uint32_t height, uint32_t depth)
 {
-	if (old && has_shape(old, width, height, depth) && atomic_load(&old->refs) == 1)
+	if (old && has_shape(old, width, height, depth) && !picture_is_shared(old))
 		return old;
 	picture_unref(old);
 	return picture_create(width, height, depth);

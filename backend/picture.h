@@ -27,6 +27,11 @@ struct picture {
 struct picture *picture_create(uint32_t width, uint32_t height, uint32_t depth);
 /* The same, but it takes `old`, which may be NULL, and uses it again if it fits and is not shared. */
 struct picture *picture_recycle(struct picture *old, uint32_t width, uint32_t height, uint32_t depth);
+/*
+ * For a new picture that has a deadline. Huge pages are mostly quicker to fault in, but can take longer than
+ * a refresh in a VM that gives its free memory back to the host.
+ */
+void picture_use_small_pages(const struct picture *picture);
 struct picture *picture_ref(struct picture *picture);
 /* Takes NULL. */
 void picture_unref(struct picture *picture);
@@ -42,6 +47,11 @@ void *pixels_allocate(size_t size);
 void pixels_convert(void *to, uint32_t to_depth, const void *from, uint32_t from_depth, size_t count);
 /* `colour` is XRGB16161616. */
 void pixels_fill(void *pixels, uint32_t depth, size_t count, uint64_t colour);
+
+static inline bool picture_is_shared(const struct picture *picture)
+{
+	return atomic_load(&picture->refs) > 1;
+}
 
 static inline size_t pixel_size(uint32_t depth)
 {

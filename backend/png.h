@@ -1,6 +1,7 @@
 /* Pictures as the bytes of PNG files. */
 #pragma once
 
+#include "backend/deflate.h"
 #include "backend/picture.h"
 #include "objects/base/refusal.h"
 
@@ -9,8 +10,8 @@ struct png_file {
 	size_t size;
 };
 
-/* RGB at the picture's depth. Equal pictures give equal bytes. 0 or -ENOMEM. */
-int png_encode(const struct picture *picture, struct png_file *file);
+/* RGB at the picture's depth. Equal pictures and efforts give equal bytes. 0 or -ENOMEM. */
+int png_encode(const struct picture *picture, enum deflate_effort effort, struct png_file *file);
 /*
  * Reads any colour type and depth. Samples are taken as they are, whatever gamma or profile the file names,
  * and what is transparent lies on black. The picture has 16 bits if the file has.

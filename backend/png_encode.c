@@ -1,4 +1,4 @@
-/* Filtered by vector code and compressed by libdeflate: several times as fast as libpng with zlib. */
+/* Filtered by vector code and compressed in one go: several times as fast as libpng with zlib. */
 #include <endian.h>
 #include <libdeflate.h>
 #include <stdlib.h>
@@ -7,7 +7,6 @@
 #include "backend/png.h"
 #include "backend/vector.h"
 
-#define COMPRESSION_LEVEL 2
 #define CHUNK_HEAD 8
 #define CHUNK_OVERHEAD (CHUNK_HEAD + 4)
 #define HEADER_SIZE 13
@@ -147,23 +146,25 @@ static void put_header(struct png_file *file, const struct picture *picture)
 	end_chunk(file, "IHDR", HEADER_SIZE);
 }
 
-int png_encode(const struct picture *picture, struct png_file *file)
+int png_encode(const struct picture *picture, enum deflate_effort effort, struct png_file *file)
 {
 	size_t size = 0;
 	uint8_t *filtered = filter_picture(picture, &size);
-	struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(COMPRESSION_LEVEL);
-	const size_t bound = libdeflate_zlib_compress_bound(compressor, size);
+	const size_t bound = deflate_bound(size);
 
 	*file = (struct png_file){ 0 };
-	if (filtered && compressor && bound <= INT32_MAX)
+	if (filtered && bound <= INT32_MAX)
 		file->data = malloc(sizeof(signature) + HEADER_SIZE + bound + 3 * CHUNK_OVERHEAD);
 	if (file->data) {
 		put_header(file, picture);
-		end_chunk(file, "IDAT",
-			  libdeflate_zlib_compress(compressor, filtered, size, next_content(file), bound));
+		size = deflate_bytes(next_content(file), filtered, size, effort);
+		end_chunk(file, "IDAT", size);
 		end_chunk(file, "IEND", 0);
 	}
-	libdeflate_free_compressor(compressor);
+	if (!size) {
+		free(file->data);
+		*file = (struct png_file){ 0 };
+	}
 	free(filtered);
 	return file->data ? 0 : -ENOMEM;
 }

@@ -44,16 +44,51 @@ static void tell_viewers(struct feed *feed, const struct sample *sample, uint64_
 static void forget_pictures(struct feed *feed)
 {
 	picture_unref(feed->last);
-	picture_unref(feed->spare);
-	feed->last = feed->spare = NULL;
+	feed->last = NULL;
+	for (size_t i = 0; i < FEED_SPARES; i++) {
+		picture_unref(feed->spares[i]);
+		feed->spares[i] = NULL;
+	}
+}
+
+/* Takes `picture`, which may be NULL. */
+static void add_spare(struct feed *feed, struct picture *picture)
+{
+	size_t i = 0;
+
+	while (i < FEED_SPARES - 1 && feed->spares[i])
+		i++;
+	picture_unref(feed->spares[i]);
+	feed->spares[i] = picture;
+}
+
+/* NULL if viewers have them all. */
+static struct picture *take_spare(struct feed *feed)
+{
+	for (size_t i = 0; i < FEED_SPARES; i++) {
+		struct picture *spare = feed->spares[i];
+
+		if (spare && !picture_is_shared(spare)) {
+			feed->spares[i] = NULL;
+			return spare;
+		}
+	}
+	return NULL;
 }
 
 static void read_pixels(struct job *job)
 {
 	struct sampling *sampling = container_of(job, struct sampling, job);
 	struct sample *sample = &sampling->sample;
+	const struct kms_scanout *scanout = sampling->scanout;
 
-	if (compose(sampling->scanout, sampling->depth, &sample->picture) < 0)
+	if (!sample->picture) {
+		sample->picture =
+			picture_create(scanout->signal_width, scanout->signal_height, sampling->depth);
+		if (sample->picture)
+			picture_use_small_pages(sample->picture);
+	}
+	if (compose(scanout, sampling->depth, &sample->picture) < 0)
 		return;
 	sampling->changed = !sampling->previous || !picture_equal(sampling->previous, sample->picture);
 	sample->black = picture_is_black(sample->picture);
@@ -66,10 +101,10 @@ static void publish(struct feed *feed, struct sampling *sampling)
 	struct sample *sample = &sampling->sample;
 
 	if (sampling->changed) {
-		feed->spare = sampling->previous;
+		add_spare(feed, sampling->previous);
 		feed->steady_since = max_u64(feed->steady_since, sample->time);
 	} else {
-		feed->spare = sample->picture;
+		add_spare(feed, sample->picture);
 		sample->picture = sampling->previous;
 	}
 	sample->previous = sampling->previous;
@@ -109,8 +144,8 @@ static void submit_oldest(struct feed *feed)
 	if (!sampling)
 		return;
 	sampling->previous = feed->last;
-	sampling->sample.picture = feed->spare;
-	feed->last = feed->spare = NULL;
+	sampling->sample.picture = take_spare(feed);
+	feed->last = NULL;
 	workers_submit(feed->capture->composers, &sampling->job, read_pixels, pixels_read);
 }
 

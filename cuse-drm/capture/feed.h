@@ -7,6 +7,8 @@
 #include "backend/picture.h"
 #include "objects/kms/crtc.h"
 
+#define FEED_SPARES 16
+
 struct capture;
 
 enum sample_cause {
@@ -43,7 +45,9 @@ struct feed {
 	uint64_t shown_on;
 	struct kms_timer modeset;
 	struct kms_list pending; /* oldest first; only that one is with the workers */
-	struct picture *last, *spare;
+	struct picture *last;
+	/* Earlier pictures, to draw in again once no viewer has them. Fresh memory is slow to fault in. */
+	struct picture *spares[FEED_SPARES];
 	/* Since when the pixels and the outputs are known to have been the same, and until when. */
 	uint64_t steady_since, sampled_at;
 };

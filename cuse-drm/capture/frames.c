@@ -92,7 +92,7 @@ static void write_frame(struct job *job)
 	struct frame *frame = container_of(job, struct frame, job);
 
 	if (!frame->error)
-		frame->error = capture_save(frame->path, frame->picture);
+		frame->error = capture_save(frame->path, frame->picture, DEFLATE_QUICK);
 }
 
 static void frame_written(struct job *job)

@@ -152,7 +152,7 @@ static int save_output(const struct last_picture *last, const struct output *out
 {
 	char *own_path = named ? file_name_with_label(last->path, output->record.label.text) : NULL;
 	const char *path = own_path ? own_path : last->path;
-	const int error = named && !own_path ? -ENOMEM : capture_save(path, output->kept);
+	const int error = named && !own_path ? -ENOMEM : capture_save(path, output->kept, DEFLATE_FAIR);
 
 	if (error)
 		daemon_log("--screenshot: cannot write %s: %s", path, strerror(-error));

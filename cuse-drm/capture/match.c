@@ -145,8 +145,8 @@ static void explain(struct job *job)
 	struct picture *difference =
 		differs ? picture_difference(match->nearest, match->golden, &match->rule) : NULL;
 
-	if (png_encode(match->nearest, &match->actual) < 0 ||
-	    (differs && (!difference || png_encode(difference, &match->difference) < 0)))
+	if (png_encode(match->nearest, DEFLATE_FAIR, &match->actual) < 0 ||
+	    (differs && (!difference || png_encode(difference, DEFLATE_FAIR, &match->difference) < 0)))
 		result->error = refuse_no_memory(&result->why);
 	picture_unref(difference);
 	result->actual = (struct capture_bytes){ match->actual.data, match->actual.size };

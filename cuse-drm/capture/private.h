@@ -1,7 +1,7 @@
 /* What the files of this directory share. Each NAME_destroy() takes NULL. */
 #pragma once
 
-#include "backend/picture.h"
+#include "backend/png.h"
 #include "cuse-drm/base/context.h"
 #include "cuse-drm/capture/capture.h"
 #include "cuse-drm/capture/feed.h"
@@ -51,7 +51,7 @@ struct feed *capture_feed(const struct capture *capture, const struct kms_crtc *
 struct kms_connector *capture_next_output(const struct kms_crtc *crtc, uint64_t *rest);
 
 /* Writes a PNG, whole or not at all, from any thread. 0 or a negative errno. */
-int capture_save(const char *path, const struct picture *picture);
+int capture_save(const char *path, const struct picture *picture, enum deflate_effort effort);
 /* Makes a directory and its parents where they are missing, and checks that files can be made in it. */
 int capture_make_dir(const char *path);
 

@@ -6,14 +6,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "backend/png.h"
 #include "cuse-drm/capture/private.h"
 #include "cuse-drm/util/file.h"
 
-int capture_save(const char *path, const struct picture *picture)
+int capture_save(const char *path, const struct picture *picture, enum deflate_effort effort)
 {
 	struct png_file file;
-	int error = png_encode(picture, &file);
+	int error = png_encode(picture, effort, &file);
 
 	if (!error)
 		error = file_write(path, file.data, file.size);

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 
 #include "backend/compose.h"
-#include "backend/png.h"
 #include "cuse-drm/capture/private.h"
 
 struct still {
@@ -30,7 +29,7 @@ static void encode_picture(struct job *job)
 {
 	struct still *still = container_of(job, struct still, job);
 
-	if (!still->picture || png_encode(still->picture, &still->png) < 0)
+	if (!still->picture || png_encode(still->picture, DEFLATE_FAIR, &still->png) < 0)
 		still->result.error = refuse_no_memory(&still->result.why);
 }
 

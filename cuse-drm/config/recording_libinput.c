@@ -3,7 +3,7 @@
 #include <string.h>
 #include <yaml.h>
 
-#include "cuse-drm/base/library.h"
+#include "backend/library.h"
 #include "cuse-drm/config/recording.h"
 
 #define YAML_FUNCTIONS(X)                                                                                    \

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <xkbcommon/xkbcommon-compose.h>
 
-#include "cuse-drm/base/library.h"
+#include "backend/library.h"
 
 /* clang-format off */
 #define XKB_FUNCTIONS(X) \

@@ -7,5 +7,4 @@ add_custom_command(OUTPUT page.c DEPENDS embed.cmake page/index.html page/style.
 	COMMAND ${CMAKE_COMMAND} -DPAGE=${page} "-DSCRIPTS=${scripts}" -DOUTPUT=page.c
 		-P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 add_library(recording-page STATIC ${CMAKE_CURRENT_BINARY_DIR}/page.c)
-target_link_libraries(daemon PUBLIC recording-page PRIVATE PkgConfig::RECORDING_DEFLATE)
-pkg_check_modules(RECORDING_DEFLATE REQUIRED IMPORTED_TARGET GLOBAL libdeflate)
+target_link_libraries(daemon PUBLIC recording-page)

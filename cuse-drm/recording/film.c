@@ -1,6 +1,5 @@
 #include "cuse-drm/recording/film.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,8 +65,6 @@ static void close_clip(struct reel *reel)
 	reel->complete = reel->open;
 	reel->open = NULL;
 	reel->first = reel->before = NULL;
-	/* Clips stay, between the large blocks that come and go, so the heap does not shrink by itself. */
-	malloc_trim(0);
 }
 
 static bool open_clip(struct reel *reel, const struct picture *picture)

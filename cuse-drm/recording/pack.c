@@ -1,24 +1,22 @@
 #include "cuse-drm/recording/pack.h"
 
-#include <libdeflate.h>
 #include <stdlib.h>
 
-#define COMPRESSION_LEVEL 3
+#include "backend/deflate.h"
 
 struct packed pack_deflate(const void *bytes, size_t size)
 {
-	struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(COMPRESSION_LEVEL);
-	const size_t bound = libdeflate_zlib_compress_bound(compressor, size);
-	struct packed packed = { compressor ? malloc(bound) : NULL, 0 };
+	struct packed packed = { malloc(deflate_bound(size)), 0 };
 
-	if (packed.bytes) {
-		packed.size = libdeflate_zlib_compress(compressor, bytes, size, packed.bytes, bound);
-
-		uint8_t *fitted = realloc(packed.bytes, packed.size);
-
-		packed.bytes = fitted ? fitted : packed.bytes;
+	packed.size = packed.bytes ? deflate_bytes(packed.bytes, bytes, size, DEFLATE_SMALL) : 0;
+	if (!packed.size) {
+		free(packed.bytes);
+		return (struct packed){ 0 };
 	}
-	libdeflate_free_compressor(compressor);
+
+	uint8_t *fitted = realloc(packed.bytes, packed.size);
+
+	packed.bytes = fitted ? fitted : packed.bytes;
 	return packed;
 }
 

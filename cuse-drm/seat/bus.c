@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cuse-drm/base/library.h"
+#include "backend/library.h"
 #include "cuse-drm/protocol/tree.h"
 #include "cuse-drm/util/file.h"
 #include "cuse-drm/util/process.h"

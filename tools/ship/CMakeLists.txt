@@ -46,7 +46,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # These are started or loaded on use.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "dbus-daemon, libfuse3-4 | libfuse3-3, libxkbcommon0, libyaml-0-2")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "dbus-daemon, libfuse3-4 | libfuse3-3, libisal2, libxkbcommon0, libyaml-0-2")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libsdl2-2.0-0, libdrm-tests, python3, python3-pytest")
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/debian/*)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -5,7 +5,7 @@
 
 #include <cuse_lowlevel.h>
 
-#include "cuse-drm/base/library.h"
+#include "backend/library.h"
 
 #define LIBFUSE_FUNCTIONS(X)                                                                                 \
 	X(cuse_lowlevel_new)                                                                                 \

@@ -117,7 +117,7 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 	kms_monitor_finish(&monitor);
 	MUST(picture);
 	pixels_fill(picture->pixels, 8, 16, 0);
-	MUST(png_encode(picture, &png) == 0);
+	MUST(png_encode(picture, DEFLATE_FAIR, &png) == 0);
 	add_with_file(add, "\"expect\",\"a.png\",\"--region\",\"2x2+1+1\"", png.data, png.size);
 	free(png.data);
 	picture_unref(picture);

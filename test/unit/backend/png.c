@@ -39,7 +39,7 @@ static void libpng_reads_what_is_written(void **state)
 			       *read = NULL;
 		struct png_file file;
 
-		assert_int_equal(png_encode(picture, &file), 0);
+		assert_int_equal(png_encode(picture, seed % 3 ? DEFLATE_FAIR : DEFLATE_QUICK, &file), 0);
 		assert_int_equal(png_decode(file.data, file.size, &read, NULL), 0);
 		assert_true(picture_equal(picture, read));
 		picture_unref(picture);
@@ -137,7 +137,7 @@ static void damage_is_named(void **state)
 	assert_refused("GIF89a", 6, "no PNG");
 	assert_refused("\x89PNG\n\x1a\n\0", 8, "line ends");
 	assert_refused("version https://git-lfs", 23, "Git LFS");
-	assert_int_equal(png_encode(picture, &file), 0);
+	assert_int_equal(png_encode(picture, DEFLATE_FAIR, &file), 0);
 	for (size_t at = 1; at < file.size; at++) {
 		assert_refused(file.data, at, "cut short");
 		/* Newer libpng forgives a wrong checksum of the empty last chunk. */

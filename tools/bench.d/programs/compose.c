@@ -165,7 +165,7 @@ static void run_encode(struct task *task)
 {
 	struct png_file file;
 
-	png_encode(task->picture, &file);
+	png_encode(task->picture, DEFLATE_FAIR, &file);
 	task->file_size = file.size;
 	free(must(file.data));
 }

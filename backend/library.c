@@ -1,4 +1,4 @@
-#include "cuse-drm/base/library.h"
+#include "backend/library.h"
 
 #include <dlfcn.h>
 #include <string.h>
