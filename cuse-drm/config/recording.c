@@ -249,7 +249,7 @@ int recording_read(struct recording *recording, const char *name, const uint8_t 
 	int error = describe_decode_text(name, bytes, size, &text, why);
 
 	if (error)
-		return error;
+		return error == -EILSEQ ? -EINVAL : error;
 
 	int (*const read)(struct recording_reader * reader, char *text) = unwrap(text);
 

@@ -43,6 +43,21 @@ test_stops_if_the_program_fails_undisturbed() {
 	assert_contains stderr 'without showing a picture'
 }
 
+test_a_wrong_file_is_not_the_programs_fault() {
+	local option
+	echo '{ "version": 1, "crtc_cuont": 1 }' >typo.json
+	assert_status 2 cuse-drm hunt --profile typo.json -- planted
+	assert_contains stderr 'typo.json: unknown key "crtc_cuont"'
+	assert_lacks stderr 'undisturbed'
+	assert_status 2 cuse-drm hunt --user no-such-user -- planted
+	assert_contains stderr "no user 'no-such-user'"
+	mkfifo pipe
+	for option in --profile=pipe --output=DP-1:edid=pipe --input=keyboard,pipe; do
+		assert_status 2 cuse-drm hunt "$option" -- planted
+		assert_contains stderr 'pipe is a pipe, but each trial reads it again'
+	done
+}
+
 test_ends_on_a_signal() {
 	cuse-drm hunt --jobs 2 -- sh -c 'echo $$ >>pids; exec planted' >stdout 2>stderr &
 	local hunt=$! pid

@@ -54,6 +54,9 @@ test_bad_recordings_name_the_line_and_the_cause() {
 	is_refused mouse.evemu '/^N:/d' 'line 3: the line .N: NAME. must come before this one'
 	is_refused mouse.evemu '/^[BE]:/d' "the device 'Test Mouse #2' has no event codes"
 	is_refused mouse.evemu 's/^[A-Z]:/x/' 'this is not what .libinput record. or .evemu-record. writes'
+	sed 's/Test/&\x00/' mouse.evemu >bad
+	assert_status 2 cuse-drm run -- cuse-drm input plug bad
+	assert_contains stderr 'bad: the file is not text'
 }
 
 test_replay_finds_its_device() {

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -35,6 +36,17 @@ static void tell_normal(const struct hunt *hunt)
 		log_line("undisturbed, the program ends by itself; so only how it ends is judged");
 }
 
+static void show_log(const struct job *job)
+{
+	FILE *file = fopen(job->log, "re");
+	char line[512];
+
+	while (file && fgets(line, sizeof(line), file))
+		fputs(line, stderr);
+	if (file)
+		fclose(file);
+}
+
 static void *learn_normal(void *data)
 {
 	struct job *job = data;
@@ -46,6 +58,11 @@ static void *learn_normal(void *data)
 	snprintf(kept, sizeof(kept), "%s/undisturbed.log", hunt->out);
 	if (plain && plain->usable) {
 		hunt->signs = plain->signs;
+	} else if (!hunt->interrupted && outcome.symptom == SYMPTOM_UNKNOWN && outcome.status == CLI_FAILED) {
+		/* `run` itself has failed, as on a wrong profile, which is no fault of the program's. */
+		show_log(job);
+		log_line("the hunt cannot start, since `cuse-drm run` has failed");
+		hunt->failed = true;
 	} else if (!hunt->interrupted) {
 		rename(job->log, kept);
 		log_line("'%s' fails undisturbed: %s; its output is in %s", hunt->options->operands[0],
@@ -203,6 +220,33 @@ static bool make_directory(const char *path)
 	return entries && entries <= 2;
 }
 
+/* Looks at each word of an option's value, such as DP-1:edid=FILE or keyboard,FILE. */
+static bool names_pipe(const char *value)
+{
+	char words[PATH_MAX], *rest = words;
+	struct stat status;
+
+	snprintf(words, sizeof(words), "%s", value ? value : "");
+	for (const char *word; (word = strsep(&rest, ",="));) {
+		if (stat(word, &status) == 0 && S_ISFIFO(status.st_mode)) {
+			log_line("%s is a pipe, but each trial reads it again; save it in a file", word);
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool reads_pipe(const struct options *options)
+{
+	bool found = names_pipe(options->profile);
+
+	for (size_t i = 0; i < options->outputs.count; i++)
+		found |= names_pipe(options->outputs.items[i]);
+	for (size_t i = 0; i < options->inputs.count; i++)
+		found |= names_pipe(options->inputs.items[i]);
+	return found;
+}
+
 /* Scripts say `cuse-drm`, which must be this one. */
 static bool lead_path(void)
 {
@@ -238,7 +282,7 @@ int cli_hunt(const struct options *options, char **words)
 	hunt.signs = ALL_SIGNS;
 	hunt.start = events_after(0);
 	hunt.deadline = hunt.start + (options->time_ms ? options->time_ms : DEFAULT_TIME_MS);
-	if (!make_directory(hunt.out) || !lead_path() || !events_init(&events))
+	if (reads_pipe(options) || !make_directory(hunt.out) || !lead_path() || !events_init(&events))
 		return CONTROL_TROUBLE;
 	prctl(PR_SET_CHILD_SUBREAPER, 1);
 	log_line("hunting with --seed %" PRIu64, hunt.seed);

@@ -61,7 +61,7 @@ static struct outcome learn(struct job *job, struct machine *machine)
 
 	machine->signs = asked;
 	if (!trial_find_ports(job, machine))
-		return (struct outcome){ SYMPTOM_UNKNOWN, .text = "there is no such device" };
+		return (struct outcome){ SYMPTOM_UNKNOWN, CLI_FAILED, .text = "there is no such device" };
 	script_make(&script, &(struct plan){ machine->hardware, .rest_ms = REST_MS }, machine);
 
 	struct outcome outcome =
