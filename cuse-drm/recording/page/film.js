@@ -68,20 +68,34 @@ class Projector {
 			this.first = pixels.slice();
 	}
 
-	/** @param {Frame} frame @param {HTMLCanvasElement} canvas */
-	async show({ clip, index }, canvas) {
+	/**
+	 * @param {Frame} frame
+	 * @param {HTMLCanvasElement} canvas
+	 * @param {() => Promise<void>} [pause] Awaited after every few frames.
+	 */
+	async show({ clip, index }, canvas, pause) {
 		if (clip !== this.clip) {
 			this.bytes = new Uint8Array(await inflate(clip.element).arrayBuffer());
 			this.image = new ImageData(clip.width, clip.height);
 		}
 		if (clip !== this.clip || index < this.index)
 			Object.assign(this, { clip, at: 0, index: -1 });
-		while (this.index < index)
+		while (this.index < index) {
 			this.advance();
+			if (pause && this.index % 32 === 31)
+				await pause();
+		}
 		if (canvas.width !== clip.width || canvas.height !== clip.height)
 			Object.assign(canvas, { width: clip.width, height: clip.height });
 		contextOf(canvas).putImageData(this.image, 0, 0);
 	}
+}
+
+/** Lets input be handled, and the large picture be drawn. */
+async function giveWay() {
+	do
+		await new Promise(resolve => setTimeout(resolve));
+	while (byId("stage").getAttribute("aria-busy") === "true");
 }
 
 /** Small pictures for the film strips, made one by one between redraws. */
@@ -105,8 +119,8 @@ class Thumbnails {
 			return;
 		this.busy = true;
 		for (let frame; (frame = this.wanted.find(candidate => !this.ready.has(candidate)));) {
-			await new Promise(resolve => setTimeout(resolve));
-			await this.projector.show(frame, this.full);
+			await giveWay();
+			await this.projector.show(frame, this.full, giveWay);
 			const small = Object.assign(make("canvas", ""), { width: 192, height: 112 });
 			contextOf(small).imageSmoothingQuality = "high";
 			contextOf(small).drawImage(this.full, 0, 0, small.width, small.height);
