@@ -126,11 +126,13 @@ struct descriptors *descriptors_create(struct context *context)
 		descriptors_destroy(descriptors);
 		return NULL;
 	}
+	properties_share(descriptors);
 	return descriptors;
 }
 
 void descriptors_destroy(struct descriptors *descriptors)
 {
+	kms_list_remove(&descriptors->listener.link);
 	/* The shared file stays as it is: clients that outlive us must still recognise their descriptors. */
 	if (descriptors->shared_fd >= 0)
 		close(descriptors->shared_fd);

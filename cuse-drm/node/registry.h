@@ -37,6 +37,7 @@ struct descriptors {
 
 	int shared_fd;
 	struct wire_shared shared;
+	struct stream_listener listener; /* for the list of properties */
 	struct node nodes[WIRE_MAX_NODES];
 	size_t node_count;
 	struct kms_list tokens;
@@ -61,6 +62,8 @@ int descriptors_watch(struct descriptors *descriptors, struct close_watch *watch
 void descriptors_unwatch(struct descriptors *descriptors, struct close_watch *watch, int fd);
 /* Sets one of the flags in `shared`. */
 void descriptors_announce(struct descriptors *descriptors, uint32_t *flag, bool value);
+/* Lists the cards' properties there, once one is opened. */
+void properties_share(struct descriptors *descriptors);
 const struct file_token *descriptors_find_token(const struct descriptors *descriptors,
 						const struct wire_token *secret);
 /* One process's share of the daemon's descriptors. */

@@ -92,7 +92,7 @@ static void *map_shared(void)
 {
 	const int dir_fd = client_open_directory();
 	const int fd = dir_fd < 0 ? dir_fd : (int)SYSCALL(openat, dir_fd, (long)WIRE_SHARED_NAME, O_CLOEXEC);
-	void *shared = fd < 0 ? NULL : wire_map(sizeof(struct wire_shared), PROT_READ, MAP_SHARED, fd);
+	void *shared = fd < 0 ? NULL : wire_map(WIRE_SHARED_SIZE, PROT_READ, MAP_SHARED, fd);
 
 	if (dir_fd >= 0)
 		SYSCALL(close, dir_fd);

@@ -26,6 +26,9 @@ void fences_catch_up(void);
 /* The same, if `timeout` is zero. It may be any pointer. */
 void fences_catch_up_before(const struct timespec *timeout);
 
+/* Whether it has answered this GETPROPERTY. If not, the daemon must, which also explains a refusal. */
+bool property_answer(int fd, struct wire_file file, uintptr_t address, struct memory_view *memory);
+
 /* False, with nothing done, unless this is an ioctl of a VT and the device has /dev/fb0. */
 bool vt_answer(int fd, uint32_t request, void *argument, int *result);
 /* For a write that has just failed: what /dev/fb0 would give, if `fd` is that. `offset` is -1 for write(). */

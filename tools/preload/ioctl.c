@@ -44,6 +44,9 @@ EXPORT int ioctl(int fd, ioctl_request request, ...)
 	if (identity.file.type == WIRE_FOREIGN)
 		return REAL(ioctl)(fd, request, argument);
 	memory_view_init(&memory, __builtin_frame_address(0));
+	if ((uint32_t)request == DRM_IOCTL_MODE_GETPROPERTY && !identity.cuse &&
+	    property_answer(fd, identity.file, (uintptr_t)argument, &memory))
+		return 0;
 	if (!identity.cuse || !call_by_cuse(fd, (uint32_t)request, argument, &result))
 		result = client_ioctl(fd, &identity, (uint32_t)request, (uintptr_t)argument, &memory);
 	return (int)preload_result(result);

@@ -47,6 +47,7 @@ static void nothing_hangs(void **state)
 {
 	struct drm_mode_create_dumb dumb = { .width = 64, .height = 64, .bpp = 32 };
 	struct drm_mode_map_dumb map = { 0 };
+	struct drm_mode_get_property property = { 0 };
 	int read_error = 0, wait_error = 0;
 	pthread_t reader, waiter;
 
@@ -61,6 +62,9 @@ static void nothing_hangs(void **state)
 
 	assert_ptr_not_equal(pixels, MAP_FAILED);
 	pixels[0] = 42;
+	while (ioctl(fd, DRM_IOCTL_MODE_GETPROPERTY, &property) < 0)
+		assert_in_range(++property.prop_id, 1, 100);
+	property.count_values = property.count_enum_blobs = 0;
 	pthread_create(&reader, NULL, read_an_event, &read_error);
 	pthread_create(&waiter, NULL, wait_for_ever, &wait_error);
 	/* This only makes it likely that both are blocked by now. */
@@ -73,6 +77,7 @@ static void nothing_hangs(void **state)
 
 	assert_no_device(ioctl(fd, DRM_IOCTL_MODE_MAP_DUMB, &map));
 	assert_no_device((intptr_t)mmap(NULL, dumb.size, PROT_READ, MAP_SHARED, fd, (off_t)map.offset));
+	assert_no_device(ioctl(fd, DRM_IOCTL_MODE_GETPROPERTY, &property));
 	assert_no_device(read(fd, &dumb, 1));
 	assert_int_equal(poll(&(struct pollfd){ .fd = fd, .events = POLLIN }, 1, -1), 1);
 	assert_int_equal(open("/dev/dri/card0", O_RDWR), -1);

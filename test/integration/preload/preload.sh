@@ -55,6 +55,38 @@ test_daemon_ends() {
 	done
 }
 
+# A trace has the daemon answer every call.
+test_properties_need_no_round_trip() {
+	local listing=(--profile hybrid -- strace -qq -e trace=sendmsg -o sent drm_info -j) asked
+	cuse-drm run --trace trace "${listing[@]}" >daemon.json
+	asked=$(($(wc -l <sent) - $(grep -c '"call":"GETPROPERTY"' trace)))
+	cuse-drm run "${listing[@]}" >library.json
+	assert_contains library.json '"Overlay"'
+	cmp daemon.json library.json
+	assert_equal "$(wc -l <sent)" "$asked"
+}
+
+# after_a_property COMMAND: prints what becomes of GETPROPERTY on a file that has made it before COMMAND.
+after_a_property() {
+	cuse-drm run -- /usr/bin/python3 -c '
+import errno, fcntl, os, struct, sys
+card = os.open("/dev/dri/card0", os.O_RDWR)
+def get(id):
+    try:
+        return fcntl.ioctl(card, 0xc04064aa, struct.pack("16xI44x", id)) and "OK"
+    except OSError as error:
+        return errno.errorcode[error.errno]
+id = next(id for id in range(100) if get(id) == "OK")
+assert os.system(sys.argv[1]) == 0
+print(get(id))' "$1"
+}
+
+test_properties_can_fail() {
+	assert_equal "$(after_a_property 'cuse-drm mark here')" OK
+	assert_equal "$(after_a_property 'cuse-drm fault fail GETPROPERTY EIO')" EIO
+	assert_equal "$(after_a_property 'cuse-drm remove-card --card 0')" ENODEV
+}
+
 test_long_directory() {
 	local directory
 	directory=$scratch/$(printf 'long %.0s' {1..40})
