@@ -76,10 +76,11 @@ test_weston_on_vulkan() {
 	kill "$program"
 }
 
+# Mesa's EGL devices fall back to software only for the drivers vgem and virtio_gpu.
 test_sway_on_a_render_node() {
 	echo 'for_window [title=".*"] fullscreen enable' >sway.conf
-	device+=(--render-node)
-	start_compositor env MESA_LOADER_DRIVER_OVERRIDE=kms_swrast WLR_RENDERER=gles2 sway -c sway.conf
+	device+=(--render-node --driver-name vgem)
+	start_compositor env WLR_RENDERER=gles2 sway -c sway.conf
 	start_client "${gl_client[@]}" -s 640
 	plays_on primary weston-simple-d
 }
