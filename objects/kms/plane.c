@@ -71,6 +71,9 @@ static int publish_formats(struct kms_plane *plane, struct kms_refusal *why)
 	const size_t size = entries_at + count * sizeof(*entries);
 	int error = kms_object_publish_blob(&plane->base, "IN_FORMATS", blob, size, why);
 
+	/* A cursor cannot flip at once, so its list pairs no modifier with any format, as i915's does. */
+	for (size_t i = 0; config->type == KMS_PLANE_CURSOR && i < count; i++)
+		entries[i].formats = 0;
 	if (!error && !kms_object_value_named(&plane->base, "IN_FORMATS_ASYNC", 1))
 		error = kms_object_publish_blob(&plane->base, "IN_FORMATS_ASYNC", blob, size, why);
 

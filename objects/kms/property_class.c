@@ -27,8 +27,7 @@ static bool needs_hotspot(const struct kms_object *object)
 
 static bool flips_async(const struct kms_object *object)
 {
-	return card_has_modifiers(object) && object->device->config->caps.async_flip &&
-	       ((const struct kms_plane *)object)->config->type != KMS_PLANE_CURSOR;
+	return card_has_modifiers(object) && object->device->config->caps.async_flip;
 }
 
 static bool is_writeback(const struct kms_object *object)

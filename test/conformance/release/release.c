@@ -160,3 +160,31 @@ TEST(async_flip_of_an_overlay)
 		 since(6, 15) ? 0 : -EINVAL);
 	CHECK_EQ(find_property(d.fd, d.overlay, "IN_FORMATS_ASYNC") != 0, since(6, 16));
 }
+
+static bool has_async_formats(int fd, uint32_t plane)
+{
+	size_t size;
+	const char *bytes = get_blob(fd, get_value(fd, plane, "IN_FORMATS_ASYNC"), &size);
+	const struct drm_format_modifier_blob *blob = (const void *)bytes;
+	const struct drm_format_modifier *modifiers = (const void *)(bytes + blob->modifiers_offset);
+
+	for (uint32_t i = 0; i < blob->count_modifiers; i++)
+		if (modifiers[i].formats)
+			return true;
+	return false;
+}
+
+TEST(async_formats_tell_which_planes_can_flip)
+{
+	const struct display d = lit_display();
+
+	NEED_CAP(d.fd, ASYNC_PAGE_FLIP);
+	need_cursor(&d);
+	CHECK_EQ(find_property(d.fd, d.cursor, "IN_FORMATS_ASYNC") != 0, since(6, 16));
+	if (!since(6, 16))
+		return;
+	CHECK(has_async_formats(d.fd, d.primary));
+	CHECK(!has_async_formats(d.fd, d.cursor));
+	FAILS(EINVAL, commit_value(d.fd, d.cursor, "FB_ID", create_fb(d.fd, 64, 64, DRM_FORMAT_ARGB8888),
+				   DRM_MODE_PAGE_FLIP_ASYNC));
+}
