@@ -30,15 +30,14 @@ static void wake_at(struct kms_clock *clock, uint64_t deadline)
 	timerfd_settime(context->timer_fd, TFD_TIMER_ABSTIME, &when, NULL);
 }
 
+/* The timer needs no read(): the clock always ends by setting it anew, which clears it. */
 static void on_timer(evutil_socket_t fd, short what, void *data)
 {
 	struct context *context = data;
-	uint64_t expirations;
 
+	(void)fd;
 	(void)what;
-	/* This fails where the timer has been moved since it woke the loop. */
-	if (read(fd, &expirations, sizeof(expirations)) > 0)
-		kms_clock_dispatch(&context->clock);
+	kms_clock_dispatch(&context->clock);
 }
 
 bool context_init(struct context *context, const struct options *options)
