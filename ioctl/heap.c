@@ -3,12 +3,12 @@
 
 #include <fcntl.h>
 #include <linux/magic.h>
-#include <stdio.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
 #include "ioctl/handler.h"
+#include "objects/base/fd_link.h"
 
 /* The defaults of udmabuf's module parameters. */
 #define LIST_LIMIT 1024
@@ -49,11 +49,8 @@ int ioctl_dma_heap_alloc(struct ioctl_call *call, struct dma_heap_allocation_dat
 /* `fd` may be an O_PATH descriptor, which cannot be asked. */
 static int seals_of(int fd)
 {
-	char path[32];
 
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
-
-	const int reopened = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK),
+	const int reopened = open(fd_link(fd).path, O_RDONLY | O_CLOEXEC | O_NONBLOCK),
 		  seals = fcntl(reopened, F_GET_SEALS);
 
 	if (reopened >= 0)

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "cuse-drm/node/registry.h"
+#include "objects/base/fd_link.h"
 #include "objects/card/console.h"
 #include "objects/memory/memory.h"
 
@@ -167,19 +168,17 @@ int dma_buf_export(struct descriptors *descriptors, struct kms_memory *memory, u
 		   struct kms_refusal *why)
 {
 	struct flock lock = { .l_type = F_RDLCK, .l_len = 1 };
-	char path[32];
-
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", memory->fd);
+	const struct fd_link link = fd_link(memory->fd);
 
 	/* Without O_NONBLOCK, a client's lease on the file would hold the open up. */
-	const int fd = open(path, (flags & O_RDWR ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK);
+	const int fd = open(link.path, (flags & O_RDWR ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK);
 
 	if (fd < 0)
 		return refuse_errno(why, "reopen a buffer through /proc");
 
 	const int error = fcntl(fd, F_SETFL, 0) < 0 || fcntl(fd, F_OFD_SETLK, &lock) < 0
 				  ? refuse_errno(why, "lock a buffer")
-				  : track(descriptors, memory, path, why);
+				  : track(descriptors, memory, link.path, why);
 
 	if (error)
 		close(fd);

@@ -2,13 +2,13 @@
  * Every descriptor but a dma-buf is the reading end of a pipe. It is never writable, the daemon can see how
  * much of it is unread, and the daemon's end fails as soon as the last copy is closed.
  */
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "cuse-drm/node/registry.h"
 #include "cuse-drm/protocol/message.h"
+#include "objects/base/fd_link.h"
 
 /* A file's whole budget of events, and the most that a pipe takes in one piece. */
 #define EVENT_BYTES 4096
@@ -70,13 +70,11 @@ static size_t take_back(struct kms_file_reader *reader, void *buffer, size_t siz
 {
 	const struct pipe_file *pipe = container_of(reader, struct pipe_file, reader);
 	const mode_t mode = wire_pipe_mode(pipe->file.node->index, pipe->file.access);
-	char path[32];
 
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", pipe->fd);
 	/* Meanwhile the client may take its file for one that is open for writing too, which is harmless. */
 	fchmod(pipe->fd, mode | S_IRUSR);
 
-	const int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	const int fd = open(fd_link(pipe->fd).path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 
 	fchmod(pipe->fd, mode);
 	if (fd < 0)

@@ -2,12 +2,12 @@
 
 #include <fcntl.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "objects/base/fd_link.h"
 #include "objects/core/device.h"
 
 /* The seals keep a client from shrinking it under the daemon, and from adding seals of its own. */
@@ -36,7 +36,6 @@ static int adopt_pieces(struct kms_memory *memory, const struct kms_memory_piece
 			struct kms_refusal *why)
 {
 	uint8_t *at = memory->pixels;
-	char path[32];
 	int fd = -1;
 
 	memory->pieces = calloc(count, sizeof(*pieces));
@@ -44,9 +43,8 @@ static int adopt_pieces(struct kms_memory *memory, const struct kms_memory_piece
 		return refuse_no_memory(why);
 	for (uint32_t i = 0; i < count; at += pieces[i++].size) {
 		/* Opened anew, since the client's may be read-only. */
-		snprintf(path, sizeof(path), "/proc/self/fd/%d", pieces[i].fd);
 		if (starts_a_file(pieces, i))
-			fd = open(path, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+			fd = open(fd_link(pieces[i].fd).path, O_RDWR | O_CLOEXEC | O_NONBLOCK);
 		if (fd >= 0)
 			memory->pieces[memory->piece_count++] =
 				(struct kms_memory_piece){ fd, pieces[i].offset, pieces[i].size };

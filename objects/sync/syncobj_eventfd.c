@@ -1,12 +1,12 @@
 /* Tells a client's eventfd of a syncobj's point. */
 #include <fcntl.h>
 #include <poll.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "objects/base/fd_link.h"
 #include "objects/core/file.h"
 #include "objects/sync/syncobj.h"
 
@@ -21,10 +21,10 @@ struct notice {
 
 static bool is_eventfd(int fd)
 {
-	char path[32], target[32] = "";
+	char target[32] = "";
 
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
-	return readlink(path, target, sizeof(target) - 1) > 0 && strcmp(target, "anon_inode:[eventfd]") == 0;
+	return readlink(fd_link(fd).path, target, sizeof(target) - 1) > 0 &&
+	       strcmp(target, "anon_inode:[eventfd]") == 0;
 }
 
 static void end_notice(struct kms_syncobj_wait *wait)
