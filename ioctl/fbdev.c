@@ -208,10 +208,11 @@ int ioctl_fb_blank(struct ioctl_call *call, void *arg)
 	if (call->address > FB_BLANK_POWERDOWN)
 		return refuse(&call->why, EINVAL, "%llu is no level of blanking",
 			      (unsigned long long)call->address);
-	return kms_console_restore(console, call->address == FB_BLANK_UNBLANK, ioctl_commit_waiter(call),
-				   NULL) < 0
-		       ? 0
-		       : ioctl_await_commit(call, 0);
+
+	const int result = kms_console_restore(console, call->address == FB_BLANK_UNBLANK,
+					       ioctl_commit_waiter(call), NULL);
+
+	return ioctl_await_commit(call, result == -ERESTART ? result : 0);
 }
 
 int ioctl_fb_of_console(struct ioctl_call *call, void *arg)
