@@ -159,7 +159,7 @@ static bool walk(const struct path_context *context, struct lookup *lookup, cons
 			break;
 		through_tree = true;
 		context->require_tree();
-		if (lookup->kind == PATH_PRIVATE || (!*rest && !follow))
+		if (!*rest && (!follow || lookup->kind == PATH_PRIVATE))
 			break;
 
 		long size =
@@ -167,7 +167,8 @@ static bool walk(const struct path_context *context, struct lookup *lookup, cons
 
 		if (size == -EINVAL)
 			continue;
-		if (size < 0 || size > rest - buffer || ++links > MAX_LINKS)
+		/* A link that a program has made is the kernel's to follow. */
+		if (size < 0 || lookup->kind == PATH_PRIVATE || size > rest - buffer || ++links > MAX_LINKS)
 			break;
 		/* The tree's links are all relative. */
 		rest = memcpy(rest - size, target, (size_t)size);

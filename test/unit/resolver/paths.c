@@ -47,7 +47,9 @@ static int make_tree(void **state)
 	snprintf(pattern, sizeof(pattern), "%s/resolver-XXXXXX", getenv("TMPDIR") ?: "/tmp");
 	if (!mkdtemp(pattern) || !realpath(pattern, directory))
 		return -1;
-	for (const char *const *name = (const char *[]){ CARD "/", "/sys/class/drm/", NULL }; *name; name++) {
+	for (const char *const *name =
+		     (const char *[]){ CARD "/", "/sys/class/drm/", "/run/systemd/sessions/", NULL };
+	     *name; name++) {
 		strcpy(path, in_tree(*name));
 		for (char *slash = path + strlen(directory); (slash = strchr(slash + 1, '/')); *slash = '/') {
 			*slash = '\0';
@@ -88,6 +90,8 @@ static void each_name_comes_from_its_side(void **state)
 		{ "/var/run/udev/data", PATH_VIRTUAL, "/run/udev/data" },
 		{ "/dev/tty12", PATH_VIRTUAL, "/dev/tty12" },
 		{ "/run/seatd.sock", PATH_PRIVATE, "/run/seatd.sock" },
+		{ "/run/systemd/sessions/a/../b", PATH_PRIVATE, "/run/systemd/sessions/a/../b" },
+		{ "/run/systemd/sessions/../../../../dev/dri", PATH_VIRTUAL, "/dev/dri" },
 		{ "/sys/class/drm/loop", PATH_VIRTUAL, "/sys/class/drm/loop" },
 	};
 
