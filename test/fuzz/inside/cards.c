@@ -1,8 +1,11 @@
 /* The hardware that sequences run on. */
 #include <string.h>
 
+#include "objects/card/card.h"
 #include "objects/kms/config_build.h"
 #include "test/fuzz/inside/world.h"
+
+#define SPOILT_VARIANT 255
 
 static void make_picky(struct kms_config *config)
 {
@@ -15,7 +18,9 @@ static void make_picky(struct kms_config *config)
 							    { DRM_FORMAT_RGB332, DRM_FORMAT_MOD_LINEAR } };
 
 	config->limits = (struct kms_card_limits){ 4000, 3, 14000000, 200000, 5, &tiled, 1, &dock, 1 };
-	config->quota = (struct kms_quota){ { 150000, 4000, 24 } };
+	config->quota = (struct kms_quota){
+		{ [KMS_BUFFER_BYTES] = 150000, [KMS_BLOB_BYTES] = 4000, [KMS_OBJECTS] = 24 }
+	};
 	config->max_width = 90;
 	config->crtcs[0].max_active_planes = 2;
 	config->crtcs[1].needs_primary = true;
@@ -82,6 +87,33 @@ static void add_pipeline(struct kms_config *config)
 		kms_config_property(config, &config->planes[i].properties, "COLOR_PIPELINE")->absent = true;
 }
 
+static void add_rules(struct kms_config *config)
+{
+	static const uint64_t turned[] = { DRM_MODE_ROTATE_90 | DRM_MODE_ROTATE_270 }, clear[] = { 0 };
+	const struct kms_values any = { .all = true };
+
+	kms_config_property(config, &config->planes[0].properties, "rotation")->rules =
+		(struct kms_property_rules){ { .items = turned, .count = 1 }, any };
+	kms_config_property(config, &config->planes[1].properties, "alpha")->rules.refused =
+		(struct kms_values){ .items = clear, .count = 1 };
+	kms_config_property(config, &config->crtcs[0].properties, "CTM")->rules.need_modeset = any;
+}
+
+/* Any of these goes with any variant. */
+static void add_traits(struct kms_config *config, struct player *player)
+{
+	config->traits.needs_damage = rarely(player, 4);
+	config->traits.no_vblank = rarely(player, 8);
+	config->traits.maps_imported = rarely(player, 2);
+	config->traits.strict_async = rarely(player, 2);
+	config->traits.pitch_align = rarely(player, 4) ? 256 : 0;
+	if (rarely(player, 4) && config->caps.atomic)
+		add_rules(config);
+	if (rarely(player, 8))
+		kms_config_set_release(
+			config, (uint32_t)PICK(player, KMS_LINUX(5, 15), KMS_LINUX(6, 1), KMS_LINUX(6, 8)));
+}
+
 /* One description in many is broken, and must be refused with a reason. */
 static void spoil(struct kms_config *config, struct player *player)
 {
@@ -95,6 +127,7 @@ static void spoil(struct kms_config *config, struct player *player)
 		&config->connectors[0].dock,
 		&config->connectors[0].possible_encoders,
 		&config->connectors[0].monitor.status,
+		&config->traits.pitch_align,
 		&property->flags,
 	};
 
@@ -103,7 +136,7 @@ static void spoil(struct kms_config *config, struct player *player)
 		strcpy(property->name, rarely(player, 2) ? "alpha" : "unheard of");
 }
 
-struct kms_config *world_config(struct player *player, uint32_t variant)
+static struct kms_config *describe(struct player *player, uint32_t variant)
 {
 	static const char *const names[] = { "HDMI-A-1", "eDP-1", "Writeback-1" };
 	static const struct drm_mode_modeinfo modes[] = {
@@ -112,6 +145,10 @@ struct kms_config *world_config(struct player *player, uint32_t variant)
 	};
 	struct kms_config *config = kms_config_create();
 
+	if (variant == NO_KMS_VARIANT) {
+		config->no_kms = true;
+		return config;
+	}
 	config->release = variant / 24 % 2 ? KMS_LINUX_NEWEST : KMS_LINUX_USUAL;
 	kms_config_add_crtcs(config, 2, 1, NULL);
 	add_pipeline(config);
@@ -132,13 +169,33 @@ struct kms_config *world_config(struct player *player, uint32_t variant)
 			(struct kms_property_config){ "vrr_capable", .has_value = true, .value = 1 };
 	}
 	config->pace = variant / 8 % 3;
+	config->fbdev = variant % 8 == 3 || variant % 16 == 5;
 	if (variant % 8 == 4 || variant % 8 == 5)
 		make_picky(config);
-	else if (variant % 8 == 6)
+	else if (variant % 8 == LEGACY_VARIANT)
 		make_legacy(config);
 	else if (variant % 8 == 7)
 		add_vendor_properties(config);
-	if (variant == 255)
+	add_traits(config, player);
+	if (variant == SPOILT_VARIANT)
 		spoil(config, player);
 	return config;
+}
+
+bool world_add_card(struct world *world, uint32_t variant)
+{
+	struct kms_refusal why = { "" };
+
+	note(world, "card variant %u", variant);
+	if (kms_device_create(describe(&world->player, variant), &world->clock,
+			      &world->cards[world->card_count], &why)) {
+		if (!why.text[0])
+			finding("a description was refused without a reason");
+		if (variant != SPOILT_VARIANT)
+			finding("%s", why.text);
+		return false;
+	}
+	world->card_count++;
+	outside_listen(world);
+	return true;
 }

@@ -6,6 +6,7 @@
 #include "backend/writeback.h"
 #include "objects/atomic/atomic.h"
 #include "objects/card/card.h"
+#include "objects/card/console.h"
 #include "objects/kms/config_build.h"
 #include "test/fuzz/inside/world.h"
 
@@ -55,9 +56,10 @@ void outside_listen(struct world *world)
 						       .file_closing = file_closing };
 	static const struct kms_listener_ops second = { .file_closing = second_file_closing };
 
-	kms_list_init(&world->writebacks);
-	kms_device_listen(world->cards[0], &world->listener, &first);
-	kms_device_listen(world->cards[1], &world->second_listener, &second);
+	if (world->card_count == 1)
+		kms_device_listen(world->cards[0], &world->listener, &first);
+	else
+		kms_device_listen(world->cards[1], &world->second_listener, &second);
 }
 
 static void write_back(struct world *world)
@@ -103,6 +105,10 @@ static void draw(struct world *world, int fd)
 	struct kms_refusal why = { "" };
 	struct kms_memory *memory;
 
+	if (world->fds[fd].kind == IOCTL_DMA_BUF) {
+		note(world, "draw a pixel into %d", fd);
+		memset(world->fds[fd].memory->pixels, 1, 4);
+	}
 	if (world->fds[fd].kind != IOCTL_CARD)
 		return;
 	note(world, "mmap(%d, %#lx, %lu) and fill", fd, (unsigned long)offset, (unsigned long)length);
@@ -199,7 +205,17 @@ static void misbehave(struct world *world)
 {
 	struct kms_device *card = world->cards[0];
 
+	if (card->suspended) {
+		note(world, "the card resumes");
+		kms_device_resume(card);
+		return;
+	}
 	if (rarely(&world->player, 8)) {
+		note(world, "the card is suspended");
+		kms_device_suspend(card);
+		return;
+	}
+	if (rarely(&world->player, 64)) {
 		note(world, "the card is pulled");
 		kms_device_unplug(card);
 		return;
@@ -209,13 +225,19 @@ static void misbehave(struct world *world)
 	note(world, "the next flip event is %s", card->event_faults.drop ? "dropped" : "delayed");
 }
 
+/* A suspend holds it too. */
+static bool is_held(const struct kms_crtc *crtc)
+{
+	return crtc->vblank.holds > crtc->base.device->suspended;
+}
+
 static void observe(struct world *world, struct kms_crtc *crtc)
 {
 	const bool holds = rarely(&world->player, 2);
 
 	note(world, "toggle %s on CRTC %u", holds ? "a hold" : "a watch", crtc->base.id);
 	if (holds)
-		(crtc->vblank.holds ? kms_vblank_release : kms_vblank_hold)(crtc);
+		(is_held(crtc) ? kms_vblank_release : kms_vblank_hold)(crtc);
 	else
 		(crtc->vblank.watchers ? kms_vblank_unwatch : kms_vblank_watch)(crtc);
 }
@@ -234,7 +256,7 @@ void outside_act(struct world *world)
 
 		note(world, "%lu ns pass", (unsigned long)span);
 		if (card->config->pace == KMS_PACE_MANUAL)
-			kms_vblank_step(crtc, 1 + act / 3);
+			(act == 5 ? kms_vblank_step_paced : kms_vblank_step)(crtc, 1 + act / 3);
 		if (act == 6 && span < NS_PER_S)
 			world->now += span; /* the daemon is late */
 		else
@@ -246,6 +268,7 @@ void outside_act(struct world *world)
 		transport_read(world, 3 + (int)choose(player, 3), PICK(player, 4096, 32, 40, 31));
 	} else if (act == 11) {
 		draw(world, 3 + (int)choose(player, 3));
+		kms_console_look(card->console); /* or a call that is refused may be the first to notice */
 	} else if (act < 14 && connector && !connector->removed) {
 		touch_cable(world, connector);
 	} else if (act < 14) {
@@ -267,20 +290,27 @@ void outside_act(struct world *world)
 
 static bool is_busy(const struct world *world)
 {
-	return !kms_list_empty(&world->cards[0]->commits) || !kms_list_empty(&world->cards[1]->commits);
+	for (size_t i = 0; i < world->card_count; i++)
+		if (!kms_list_empty(&world->cards[i]->commits))
+			return true;
+	return false;
 }
 
 void outside_calm(struct world *world)
 {
+	if (world->cards[0]->suspended)
+		kms_device_resume(world->cards[0]);
 	/* The last reference to a timeline signals its fences. */
 	for (int fd = 0; fd < WORLD_FDS; fd++)
 		if (world->fds[fd].kind == IOCTL_SW_SYNC)
 			world->port.close(&world->port, fd);
 	for (int round = 0; round < 600 && (!round || is_busy(world)); round++) {
-		for (size_t i = 0; i < (size_t)2 * WORLD_CARDS; i++) {
+		for (size_t i = 0; i < 2 * world->card_count; i++) {
 			struct kms_crtc *crtc = world->cards[i / 2]->crtcs[i % 2];
 
-			if (crtc->vblank.holds)
+			if (!crtc)
+				continue;
+			if (is_held(crtc))
 				kms_vblank_release(crtc);
 			if (crtc->vblank.watchers)
 				kms_vblank_unwatch(crtc);

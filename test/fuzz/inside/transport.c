@@ -8,6 +8,7 @@
 
 #include "ioctl/compat.h"
 #include "objects/card/card.h"
+#include "objects/card/console.h"
 #include "objects/kms/event.h"
 #include "objects/memory/heap.h"
 #include "objects/sync/timeline.h"
@@ -49,6 +50,17 @@ static int create_memfd(void)
 	return fd;
 }
 
+static int open_fbdev(struct world *world)
+{
+	struct kms_console *console = world->cards[0]->console;
+
+	if (!console)
+		return -ENOENT;
+	kms_console_expect_drawing(console);
+	return install(world,
+		       (struct ioctl_object){ IOCTL_DMA_BUF, .memory = kms_memory_ref(console->memory) });
+}
+
 static int open_node(struct port *port, enum node node)
 {
 	struct world *world = world_of(port);
@@ -66,6 +78,10 @@ static int open_node(struct port *port, enum node node)
 	if (node == NODE_SW_SYNC)
 		return install(world, (struct ioctl_object){ IOCTL_SW_SYNC, .timeline = kms_timeline_create(
 										    &world->clock, "fuzz") });
+	if (node == NODE_FBDEV)
+		return open_fbdev(world);
+	if (node == NODE_SECOND_CARD && world->card_count == 1)
+		world_add_card(world, rarely(&world->player, 4) ? NO_KMS_VARIANT : LEGACY_VARIANT);
 
 	const int error = kms_file_open(world->cards[node == NODE_SECOND_CARD],
 					node == NODE_RENDER ? KMS_NODE_RENDER : KMS_NODE_CARD, &world->caller,
@@ -121,14 +137,10 @@ static const struct ioctl_region *gather(struct gathered *gathered, struct ioctl
 }
 
 /* What the preload library sends at first. The rest comes by needs. */
-static void gather_layout(struct gathered *gathered, const struct ioctl_call *call)
+static void gather_layout(struct gathered *gathered, const struct ioctl_layout *layout,
+			  const struct ioctl_call *call)
 {
-	const struct ioctl_layout *layout = ioctl_layout_find(call->request, call->compat);
 	const struct ioctl_region *arrays[IOCTL_MAX_ARRAYS];
-
-	if (!layout)
-		return;
-
 	const struct ioctl_region *argument =
 		gather(gathered,
 		       (struct ioctl_span){ call->address,
@@ -204,10 +216,27 @@ static bool is_test_only(const struct ioctl_call *call)
 	       (((const struct drm_mode_atomic *)call->argument)->flags & DRM_MODE_ATOMIC_TEST_ONLY);
 }
 
+static bool only_reads(uint32_t request)
+{
+	return request == DRM_IOCTL_MODE_GETPROPERTY || request == DRM_IOCTL_MODE_OBJ_GETPROPERTIES;
+}
+
+void transport_end_reading(struct world *world)
+{
+	if (world->reading && fingerprint(world) != world->before_reading)
+		finding("reading properties has changed the card");
+	world->reading = false;
+}
+
 static enum ioctl_progress run_checked(struct world *world, struct ioctl_call *call)
 {
-	const uint64_t before = world->checking ? fingerprint(world) : 0;
+	const bool checks = world->checking && !world->reading;
+	const uint64_t before = checks ? fingerprint(world) : 0;
 
+	if (checks && only_reads(call->request)) {
+		world->reading = true;
+		world->before_reading = before;
+	}
 	fail_allocation(world->allocations_left);
 
 	const enum ioctl_progress progress = ioctl_call_run(call);
@@ -215,7 +244,7 @@ static enum ioctl_progress run_checked(struct world *world, struct ioctl_call *c
 	fail_allocation(0);
 	if (progress == IOCTL_NEEDS_MORE)
 		promises_settle(world, call);
-	if (world->checking && !call->committed &&
+	if (checks && !call->committed &&
 	    (progress == IOCTL_NEEDS_MORE || call->kept || call->result || is_test_only(call)) &&
 	    fingerprint(world) != before)
 		finding("a call that was refused, only a test or not yet complete has changed the card");
@@ -225,19 +254,21 @@ static enum ioctl_progress run_checked(struct world *world, struct ioctl_call *c
 /* A 32-bit caller's argument is the same request, narrowed. */
 static void convert(const struct world *world, uint32_t request, void *argument, bool widen)
 {
-	const struct ioctl_layout *layout = ioctl_layout_find(request, false);
+	const struct ioctl_layout *layout = world->compat ? ioctl_layout_find(request, false) : NULL;
 	uint64_t copy[32];
 
-	if (!world->compat || !layout || !reachable((uintptr_t)argument, 1))
+	if (!layout || !reachable((uintptr_t)argument, 1))
 		return;
 	memcpy(copy, argument, sizeof(copy));
 	(widen ? ioctl_compat_widen : ioctl_compat_narrow)(layout->request, copy, argument);
 }
 
-static int make_call(struct port *port, int fd, uint32_t request, void *argument)
+static int carry_call(struct port *port, int fd, uint32_t request, void *argument)
 {
 	struct world *world = world_of(port);
-	struct parked_call *parked = malloc(sizeof(*parked));
+	const struct ioctl_layout *layout = ioctl_layout_find(request, world->compat);
+	const bool may_wait = layout && layout->flags & IOCTL_MAY_BLOCK;
+	struct parked_call brief, *parked = may_wait ? malloc(sizeof(*parked)) : &brief;
 	struct ioctl_call *call = &parked->call;
 	const struct ioctl_call blank = {
 		world->fds[fd],
@@ -256,7 +287,10 @@ static int make_call(struct port *port, int fd, uint32_t request, void *argument
 	*parked = (struct parked_call){ 0 };
 	gathered.region_count = gathered.descriptor_count = 0;
 	convert(world, request, argument, false);
-	gather_layout(&gathered, &blank);
+	if (layout)
+		gather_layout(&gathered, layout, &blank);
+	if (!only_reads(request))
+		transport_end_reading(world);
 	kms_clock_dispatch(&world->clock);
 	while (progress == IOCTL_NEEDS_MORE) {
 		gather_needs(&gathered, world, call);
@@ -270,17 +304,39 @@ static int make_call(struct port *port, int fd, uint32_t request, void *argument
 	}
 	world->allocations_left = 0;
 	if (progress == IOCTL_PARKED) {
+		if (!may_wait)
+			finding("a call waits, though its row in the table lacks IOCTL_MAY_BLOCK");
 		kms_list_append(&world->parked, &parked->link);
 		return PORT_PARKED;
 	}
+
+	if (kms_list_linked(&call->commit.link))
+		finding("a call has ended, but still waits for a commit");
 
 	const int result = answer(world, call);
 
 	if (call->result && world->checking && world->player.log)
 		fprintf(world->player.log, " [%s]", call->why.text);
 	convert(world, request, argument, true);
-	transport_end_parked(parked);
+	ioctl_call_finish(call);
+	if (may_wait)
+		free(parked);
 	return result;
+}
+
+static int make_call(struct port *port, int fd, uint32_t request, void *argument)
+{
+	const int result = carry_call(port, fd, request, argument);
+
+	speed_count(false, result);
+	return result;
+}
+
+static void played(struct port *port, const struct ioctl_layout *layout, int result)
+{
+	(void)layout;
+	if (world_of(port)->checking)
+		speed_count(true, result);
 }
 
 static int before_call(struct ioctl_tap *tap, struct ioctl_call *call)
@@ -305,7 +361,7 @@ static void name_program(pid_t pid, char *name, size_t size)
 
 void transport_init(struct world *world)
 {
-	world->port = (struct port){ open_node, close_fd, make_call };
+	world->port = (struct port){ open_node, close_fd, make_call, played };
 	world->tap = (struct ioctl_tap){ before_call, after_call, name_program };
 	world->caller = (struct kms_caller){ .pid = 1, .uid = 1000 };
 	kms_list_init(&world->parked);

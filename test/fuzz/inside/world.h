@@ -28,6 +28,7 @@ struct world {
 	struct kms_clock clock;
 	uint64_t now;
 	struct kms_device *cards[WORLD_CARDS];
+	size_t card_count; /* the second is made when it is first opened */
 	struct kms_listener listener, second_listener;
 	struct ioctl_tap tap;
 
@@ -43,23 +44,32 @@ struct world {
 	bool compat, no_descriptors;
 	uint32_t allocations_left; /* of the next call, plus 1; 0: no end */
 	bool checking;
+
+	/* Calls that only read come in long rows, and each row is checked as a whole. */
+	bool reading;
+	uint64_t before_reading;
 };
 
 __attribute__((noreturn)) void finding(const char *format, ...) PRINTF_LIKE(1);
 void note(const struct world *world, const char *format, ...) PRINTF_LIKE(2);
 
 /* cards.c */
-struct kms_config *world_config(struct player *player, uint32_t variant);
+/* False if the description was one of the broken ones. */
+bool world_add_card(struct world *world, uint32_t variant);
+#define LEGACY_VARIANT 6
+#define NO_KMS_VARIANT 256 /* only for the second card */
 
 /* transport.c */
 void transport_init(struct world *world);
 void transport_read(struct world *world, int fd, size_t size);
+void transport_end_reading(struct world *world);
 void transport_end_parked(struct parked_call *parked);
 
-/* allocation.c: the `count`th allocation from now fails. 0 ends that. */
+/* libc.c: the `count`th allocation from now fails. 0 ends that. */
 void fail_allocation(uint32_t count);
 
 /* outside.c: what happens to a card besides calls */
+/* To the newest card. */
 void outside_listen(struct world *world);
 void outside_act(struct world *world);
 /* Lets everything that is under way come to its end. */
@@ -69,6 +79,9 @@ void outside_calm(struct world *world);
 uint64_t fingerprint(const struct world *world);
 void check_references(const struct world *world);
 void check_empty(const struct kms_device *card);
+
+/* speed.c */
+void speed_count(bool chosen, int result);
 
 /* promises.c */
 void promises_tag(struct world *world, struct ioctl_call *call);

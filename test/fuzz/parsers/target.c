@@ -7,12 +7,21 @@
 
 #include "cuse-drm/options/options.h"
 #include "objects/card/card.h"
+#include "objects/kms/connector.h"
 #include "test/unit/cuse/kernel.h"
 
 void parser_finding(const char *file, int line, const char *condition)
 {
 	fprintf(stderr, "%s:%d: this does not hold: %s\n", file, line, condition);
 	abort();
+}
+
+void parser_skip(const char *reason)
+{
+	const char *ci = getenv("CI");
+
+	printf("SKIP: %s\n", reason);
+	exit(ci && strcmp(ci, "true") == 0 ? EXIT_FAILURE : 77);
 }
 
 bool parser_accepted(int result, const struct kms_refusal *why)
@@ -60,21 +69,24 @@ void parser_try_cards(struct describe_cards *cards)
 	describe_cards_finish(cards);
 }
 
-struct daemon *parser_start_daemon(void)
+struct daemon *parser_start_daemon(enum option_clock clock)
 {
 	static struct options options;
 
 	options_init(&options, COMMAND_RUN);
-	options.clock = OPTION_CLOCK_MANUAL;
-	options.render_node = true;
-	options.outputs = (struct option_list){ { "HDMI-A-1:64x48", "DP-1:off" }, 2 };
+	options.clock = clock;
+	options.render_node = options.udmabuf = options.fbdev = true;
+	options.outputs = (struct option_list){ { "HDMI-A-1:64x48", "DP-1:off", "eDP-1:off" }, 3 };
+	options.inputs = (struct option_list){ { "keyboard,mouse,touchscreen,lid" }, 1 };
 	options.limits.buffer_bytes = options.limits.blob_bytes = options.limits.message_bytes = 1 << 20;
 	options.limits.open_files = 16;
 	signal(SIGPIPE, SIG_IGN);
 
 	struct daemon *daemon = daemon_create(&options);
 
-	MUST(daemon && daemon_start(daemon));
+	MUST(daemon);
+	daemon->context.cards[0]->connectors[2]->config.max_brightness = 100;
+	MUST(daemon_start(daemon));
 	return daemon;
 }
 

@@ -12,6 +12,9 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size));
 #define MUST(condition) ((condition) ? (void)0 : parser_finding(__FILE__, __LINE__, #condition))
 _Noreturn void parser_finding(const char *file, int line, const char *condition);
 
+/* Ends as a test that is skipped, which in CI is a failure. */
+_Noreturn void parser_skip(const char *reason);
+
 /* Gives whether `result` is a success. A failure must have a reason. */
 bool parser_accepted(int result, const struct kms_refusal *why);
 
@@ -29,7 +32,7 @@ struct kms_clock *parser_clock(void);
 /* Cards that have passed validation must come to life. It finishes `cards`. */
 void parser_try_cards(struct describe_cards *cards);
 
-/* A whole daemon in this process, with a directory of its own, a manual clock and small limits. */
-struct daemon *parser_start_daemon(void);
+/* A whole daemon in this process, with a directory of its own, every kind of node and small limits. */
+struct daemon *parser_start_daemon(enum option_clock clock);
 /* Lets it do all that it can do without waiting. */
 void parser_turn_loop(struct daemon *daemon, int turns);

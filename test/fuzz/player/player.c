@@ -2,12 +2,14 @@
 #include "test/fuzz/player/player.h"
 
 #include <errno.h>
+#include <linux/fb.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
 /* Room for a caller whose structure is longer than ours. */
 #define ARGUMENT_ROOM 512
+#define MAX_REFUSALS 12
 
 void *player_alloc(struct player *player, size_t size)
 {
@@ -19,6 +21,17 @@ void *player_alloc(struct player *player, size_t size)
 	return memset(start, 0, size);
 }
 
+/* The search by name would take longer than most calls. */
+static struct ioctl_structure structure_of(const struct ioctl_layout *layout)
+{
+	static struct ioctl_structure known[UINT8_MAX];
+	struct ioctl_structure *structure = &known[ioctl_layout_index(layout)];
+
+	if (!structure->size)
+		*structure = ioctl_structure_of(layout);
+	return *structure;
+}
+
 int player_ask(struct player *player, uint32_t request, void *argument)
 {
 	void *copy = memcpy(player_alloc(player, _IOC_SIZE(request)), argument, _IOC_SIZE(request));
@@ -26,6 +39,23 @@ int player_ask(struct player *player, uint32_t request, void *argument)
 
 	memcpy(argument, copy, _IOC_SIZE(request));
 	return result;
+}
+
+static void forget_stale_in(struct pool *pool, bool only_written_back)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < pool->count; i++)
+		if (!pool->items[i].stale || (only_written_back && !pool->items[i].written_back))
+			pool->items[kept++] = pool->items[i];
+	pool->count = kept;
+}
+
+/* Which stale id a new object takes over depends on the driver. */
+static void forget_stale(struct player *player)
+{
+	for (size_t kind = 0; player->portable && kind <= BLOB_KINDS; kind++)
+		forget_stale_in(kind < BLOB_KINDS ? &player->blobs[kind] : &player->fbs, false);
 }
 
 /* Marks what `slot` made, or what has this id. */
@@ -37,20 +67,9 @@ static void outdate(struct player *player, size_t slot, uint32_t id)
 		for (size_t i = 0; i < pool->count; i++)
 			pool->items[i].stale |= pool->items[i].slot == slot || pool->items[i].id == id;
 	}
-}
-
-/* Which stale id a new object takes over depends on the driver. */
-static void forget_stale(struct player *player)
-{
-	for (size_t kind = 0; player->portable && kind <= BLOB_KINDS; kind++) {
-		struct pool *pool = kind < BLOB_KINDS ? &player->blobs[kind] : &player->fbs;
-		size_t kept = 0;
-
-		for (size_t i = 0; i < pool->count; i++)
-			if (!pool->items[i].stale)
-				pool->items[kept++] = pool->items[i];
-		pool->count = kept;
-	}
+	/* Linux finds a writeback's target until the job is cleaned up, which is a matter of time. */
+	if (player->portable)
+		forget_stale_in(&player->fbs, true);
 }
 
 static void remember(struct player *player, struct pool *pool, uint32_t id)
@@ -59,7 +78,7 @@ static void remember(struct player *player, struct pool *pool, uint32_t id)
 	memmove(&pool->items[1], &pool->items[0], (pool->count - 1) * sizeof(*pool->items));
 	pool->items[0].id = id;
 	pool->items[0].slot = player->slot;
-	pool->items[0].stale = false;
+	pool->items[0].stale = pool->items[0].written_back = false;
 }
 
 static void close_slot(struct player *player, size_t slot)
@@ -73,13 +92,15 @@ static void close_slot(struct player *player, size_t slot)
 	outdate(player, slot, 0);
 }
 
-/* With all slots in use, the last one makes way. */
+/* With all slots in use, one of the last makes way. */
 static void keep(struct player *player, int fd, enum ioctl_kind kind)
 {
 	size_t slot = 0;
 
-	while (slot < PLAYER_SLOTS - 1 && player->slots[slot].kind != IOCTL_CLOSED)
+	while (slot < PLAYER_SLOTS && player->slots[slot].kind != IOCTL_CLOSED)
 		slot++;
+	if (slot == PLAYER_SLOTS)
+		slot -= 1 + (player->portable ? 0 : choose(player, PLAYER_SLOTS / 2));
 	close_slot(player, slot);
 	player->slots[slot].fd = fd;
 	player->slots[slot].kind = kind;
@@ -92,7 +113,8 @@ static const struct {
 	[NODE_CARD] = { "card0", IOCTL_CARD },	       [NODE_RENDER] = { "renderD128", IOCTL_CARD },
 	[NODE_SECOND_CARD] = { "card1", IOCTL_CARD },  [NODE_SW_SYNC] = { "sw_sync", IOCTL_SW_SYNC },
 	[NODE_UDMABUF] = { "udmabuf", IOCTL_UDMABUF }, [NODE_DMA_HEAP] = { "dma_heap", IOCTL_DMA_HEAP },
-	[NODE_MEMFD] = { "memfd", IOCTL_FOREIGN },     [NODE_EVENTFD] = { "eventfd", IOCTL_FOREIGN },
+	[NODE_FBDEV] = { "fb0", IOCTL_DMA_BUF },       [NODE_MEMFD] = { "memfd", IOCTL_FOREIGN },
+	[NODE_EVENTFD] = { "eventfd", IOCTL_FOREIGN },
 };
 
 static void open_node(struct player *player, enum node node)
@@ -133,7 +155,7 @@ static enum ioctl_kind kind_given(const struct ioctl_layout *layout, const void 
 static void keep_descriptors(struct player *player, const struct ioctl_layout *layout,
 			     const uint8_t *argument)
 {
-	const struct ioctl_structure structure = ioctl_structure_of(layout);
+	const struct ioctl_structure structure = structure_of(layout);
 
 	if (layout->target == IOCTL_UDMABUF)
 		return;
@@ -217,7 +239,7 @@ static uint32_t any_request(struct player *player, const struct ioctl_layout *la
 
 static void fill_argument(struct player *player, const struct ioctl_layout *layout, uint8_t *argument)
 {
-	const struct ioctl_structure structure = ioctl_structure_of(layout);
+	const struct ioctl_structure structure = structure_of(layout);
 	/* These have numbers in their arrays that would be taken for ids, or for a mode of any speed. */
 	const bool needs_recipe = player->portable && (layout->flags & IOCTL_MAY_NEED);
 
@@ -247,8 +269,12 @@ static void play(struct player *player, const struct ioctl_layout *layout)
 
 	uint8_t *argument = player_alloc(player, ARGUMENT_ROOM);
 	const bool bad_address = rarely(player, 100);
+	void *address = argument;
 
-	fill_argument(player, layout, argument);
+	if (_IOC_TYPE(request) == _IOC_TYPE(FBIOBLANK) && !player->portable)
+		address = build_fbdev_call(player, request, argument);
+	else
+		fill_argument(player, layout, argument);
 	if (player->log) {
 		fprintf(player->log, "%s(%d", layout->name, fd);
 		if (request != layout->request)
@@ -260,7 +286,7 @@ static void play(struct player *player, const struct ioctl_layout *layout)
 	}
 
 	const int result =
-		player->port->call(player->port, fd, request, bad_address ? ARENA + ARENA_SIZE : argument);
+		player->port->call(player->port, fd, request, bad_address ? ARENA + ARENA_SIZE : address);
 
 	if (player->log)
 		fprintf(player->log, " = %s\n",
@@ -269,6 +295,7 @@ static void play(struct player *player, const struct ioctl_layout *layout)
 				   : "0");
 	if (player->port->played)
 		player->port->played(player->port, layout, result);
+	player->refusals = result < 0 ? player->refusals + 1 : 0;
 	if (result >= 0)
 		learn(player, layout, argument);
 	if (result == 0)
@@ -278,16 +305,19 @@ static void play(struct player *player, const struct ioctl_layout *layout)
 /* Half of all calls are those that move the card's state on. */
 static const struct ioctl_layout *any_layout(struct player *player)
 {
-	static const char *const busy[] = { "ATOMIC",	      "ATOMIC",		 "ATOMIC",    "ATOMIC",
-					    "SETCRTC",	      "ADDFB2",		 "PAGE_FLIP", "SETPLANE",
-					    "CREATEPROPBLOB", "OBJ_SETPROPERTY", "ATOMIC",    "CURSOR2",
-					    "CREATE_DUMB" };
+	static const char *const names[] = { "ATOMIC",	       "ATOMIC",	  "ATOMIC",    "ATOMIC",
+					     "SETCRTC",	       "ADDFB2",	  "PAGE_FLIP", "SETPLANE",
+					     "CREATEPROPBLOB", "OBJ_SETPROPERTY", "ATOMIC",    "CURSOR2",
+					     "CREATE_DUMB" };
+	static const struct ioctl_layout *busy[ARRAY_SIZE(names)];
 	static uint32_t count;
 
+	for (size_t i = 0; !count && i < ARRAY_SIZE(busy); i++)
+		busy[i] = ioctl_layout_named(names[i]);
 	while (ioctl_layout_at(count))
 		count++;
 	return rarely(player, 2) ? ioctl_layout_at(choose(player, count))
-				 : ioctl_layout_named(busy[choose(player, ARRAY_SIZE(busy))]);
+				 : busy[choose(player, ARRAY_SIZE(busy))];
 }
 
 /* Mostly the first file that takes the call. */
@@ -307,10 +337,45 @@ static bool choose_slot(struct player *player, enum ioctl_kind kind)
 	return false;
 }
 
+/* Without a file that takes the call, it goes a step towards one. */
+static void play_or_prepare(struct player *player, const struct ioctl_layout *layout)
+{
+	while (!choose_slot(player, layout->target)) {
+		if (layout->target == IOCTL_SYNC_FILE && !player->portable) {
+			layout = ioctl_layout_find(SW_SYNC_IOC_CREATE_FENCE, false);
+		} else if (_IOC_TYPE(layout->request) == DMA_BUF_BASE && !player->portable) {
+			layout = ioctl_layout_find(DRM_IOCTL_PRIME_HANDLE_TO_FD, false);
+		} else {
+			open_kind(player, layout->target);
+			return;
+		}
+	}
+	play(player, layout);
+}
+
+/* As a master with a buffer, a framebuffer and a mode. It takes nothing from the input. */
+static void begin(struct player *player)
+{
+	static const char *const opening[] = { "CREATE_DUMB", "ADDFB2", "CREATEPROPBLOB", "SYNCOBJ_CREATE" };
+	const size_t input_size = player->input_size;
+
+	player->input_size = player->slot = player->arena_used = player->refusals = 0;
+	open_node(player, NODE_CARD);
+	player_discover(player);
+	for (size_t i = 0; i < ARRAY_SIZE(opening); i++)
+		play(player, ioctl_layout_named(opening[i]));
+	player->input_size = input_size;
+}
+
 void player_step(struct player *player)
 {
 	const struct ioctl_layout *layout;
 
+	/* A client that has lost master, or its buffers, would only be refused from then on. */
+	if (player->refusals >= MAX_REFUSALS && !player->portable) {
+		player_finish(player);
+		begin(player);
+	}
 	switch (choose(player, 40)) {
 	case 39:
 		close_slot(player, choose(player, PLAYER_SLOTS));
@@ -325,10 +390,10 @@ void player_step(struct player *player)
 		break;
 	default:
 		layout = any_layout(player);
-		if (choose_slot(player, layout->target))
-			play(player, layout);
-		else
-			open_kind(player, layout->target);
+		/* evdev has a target of its own. */
+		if (layout->target == IOCTL_EVDEV && !player->portable)
+			layout = any_fence_layout(player);
+		play_or_prepare(player, layout);
 	}
 }
 
@@ -345,23 +410,17 @@ static void map_arena(void)
 	memset(ARENA, 0, ARENA_SIZE);
 }
 
-/* Every sequence starts as a master with a buffer, a framebuffer and a mode. */
 void player_start(struct player *player, struct port *port, const uint8_t *input, size_t size, bool portable,
 		  FILE *log)
 {
-	static const char *const opening[] = { "CREATE_DUMB", "ADDFB2", "CREATEPROPBLOB", "SYNCOBJ_CREATE" };
-
 	map_arena();
 	memset(player, 0, sizeof(*player));
 	player->port = port;
 	player->input = input;
 	player->portable = portable;
 	player->log = log;
-	open_node(player, NODE_CARD);
-	player_discover(player);
-	for (size_t i = 0; i < ARRAY_SIZE(opening); i++)
-		play(player, ioctl_layout_named(opening[i]));
 	player->input_size = size;
+	begin(player);
 }
 
 void player_finish(struct player *player)

@@ -25,6 +25,7 @@ enum node {
 	NODE_SW_SYNC,
 	NODE_UDMABUF,
 	NODE_DMA_HEAP,
+	NODE_FBDEV,
 	NODE_MEMFD, /* of MEMFD_PAGES pages, sealed */
 	NODE_EVENTFD,
 };
@@ -56,6 +57,7 @@ struct pool {
 		uint32_t id;
 		size_t slot; /* of the file that made it */
 		bool stale;
+		bool written_back; /* it has been given as a WRITEBACK_FB_ID */
 	} items[PLAYER_POOL];
 	size_t count;
 };
@@ -87,6 +89,8 @@ struct player {
 	struct known_object objects[PLAYER_OBJECTS];
 	size_t object_count;
 	struct pool fbs, blobs[BLOB_KINDS];
+	uint64_t last_point; /* on any timeline */
+	uint32_t refusals;   /* since the last success */
 
 	/* Of the call that is being made. */
 	size_t slot, arena_used;
@@ -128,6 +132,13 @@ void print_argument(FILE *log, const struct ioctl_layout *layout, const uint8_t 
 /* recipes.c and atomic.c: these build requests that have a fair chance. False for a call that has none. */
 bool follow_recipe(struct player *player, const struct ioctl_layout *layout, void *argument);
 void build_atomic(struct player *player, struct drm_mode_atomic *request);
+
+/* fences.c, for sequences that are not portable */
+const struct ioctl_layout *any_fence_layout(struct player *player);
+bool follow_fence_recipe(struct player *player, const struct ioctl_layout *layout, void *argument);
+
+/* fbdev.c: returns the third argument of ioctl(), which is `argument` or a number. */
+void *build_fbdev_call(struct player *player, uint32_t request, void *argument);
 
 /* The size of the usual mode, and of the usual framebuffer. */
 #define SCREEN_WIDTH 64

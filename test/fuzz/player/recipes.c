@@ -231,6 +231,6 @@ bool follow_recipe(struct player *player, const struct ioctl_layout *layout, voi
 		build_atomic(player, argument);
 		return true;
 	default:
-		return false;
+		return !player->portable && follow_fence_recipe(player, layout, argument);
 	}
 }

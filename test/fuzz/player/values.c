@@ -194,6 +194,15 @@ static uint64_t any_fence_pointer(struct player *player)
 	return (uintptr_t)&player->out_fences[player->out_fence_count++];
 }
 
+static uint64_t any_writeback_target(struct player *player)
+{
+	const uint64_t id = any_value(player, IOCTL_IS_FB);
+
+	for (size_t i = 0; i < player->fbs.count; i++)
+		player->fbs.items[i].written_back |= player->fbs.items[i].id == id;
+	return id;
+}
+
 uint64_t any_property_value(struct player *player, const struct known_property *property)
 {
 	const uint64_t *values = property->values;
@@ -204,6 +213,8 @@ uint64_t any_property_value(struct player *player, const struct known_property *
 		return any_fence_pointer(player);
 	if (strcmp(name, "IN_FENCE_FD") == 0)
 		return any_descriptor(player, IOCTL_SYNC_FILE);
+	if (strcmp(name, "WRITEBACK_FB_ID") == 0)
+		return rarely(player, 6) ? 0 : any_writeback_target(player);
 	if (property->flags & DRM_MODE_PROP_BLOB)
 		return any_blob(player, name);
 	if ((property->flags & DRM_MODE_PROP_EXTENDED_TYPE) == DRM_MODE_PROP_OBJECT)

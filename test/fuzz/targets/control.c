@@ -54,7 +54,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 		/* A daemon is slow to make, so only good requests get one. They run side by side. */
 		if (is_request(data, length)) {
-			daemon = daemon ? daemon : parser_start_daemon();
+			daemon = daemon ? daemon : parser_start_daemon(OPTION_CLOCK_MANUAL);
 			jobs[count] = (struct control_job){ .context = &daemon->context,
 							    .parts = control_parts_of(daemon->control),
 							    .private_socket =
@@ -105,7 +105,17 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 			WORDS("assert", "--since", "m", "--no-blank", "--plane", "type=primary,size=4x4"),
 		WORDS("expect", "--wait", "--pixel", "1,1=#000000") WORDS("step", "2", "--paced"),
 		WORDS("seat", "leave") WORDS("seat", "return") WORDS("screenshot", "a.png", "--depth", "16"),
+		WORDS("add-card", "--output", "DP-1:64x48") WORDS("remove-card", "1") WORDS("status"),
+		WORDS("suspend") WORDS("unplug", "HDMI-A-1") WORDS("resume")
+			WORDS("fault", "wedged", "rebind"),
+		WORDS("input", "key", "ctrl+alt+F2", "KEY_A", "--no-wait", "--press") WORDS("status"),
+		WORDS("input", "click", "3,4", "--no-wait", "--desktop", "64x48", "--button", "left")
+			WORDS("input", "scroll", "down", "2", "--no-wait"),
+		WORDS("input", "swipe", "1,1", "50%,50%", "--no-wait", "--desktop", "64x48", "--fingers", "2")
+			WORDS("input", "lid", "close", "--no-wait"),
+		WORDS("input", "plug", "touchpad") WORDS("input", "unplug", "touchpad"),
 	};
+	static const char text[] = "\xef\xbb\xbfGr\xc3\xbc\xc3\x9f\t@ \xc3\xa9\r\n";
 	struct picture *picture = picture_create(4, 4, 8);
 	struct kms_monitor monitor;
 	struct png_file png;
@@ -115,6 +125,8 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 	MUST(describe_monitor_mode(&monitor, "DP-1", NULL, &(struct kms_refusal){ 0 }) == 0);
 	add_with_file(add, "\"plug\",\"DP-1\",\"--edid\",\"a\"", monitor.edid, monitor.edid_size);
 	kms_monitor_finish(&monitor);
+	add_with_file(add, "\"input\",\"type\",\"--file\",\"a\",\"--no-wait\",\"--layout\",\"de\"", text,
+		      strlen(text));
 	MUST(picture);
 	pixels_fill(picture->pixels, 8, 16, 0);
 	MUST(png_encode(picture, DEFLATE_FAIR, &png) == 0);

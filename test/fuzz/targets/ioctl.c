@@ -4,9 +4,13 @@
 #include <string.h>
 
 #include "objects/card/card.h"
+#include "objects/card/console.h"
 #include "test/fuzz/inside/world.h"
+#include "test/fuzz/random.h"
 
-#define MAX_STEPS 250
+#define MAX_STEPS 1000
+/* Nearly every call on a card that was pulled gets the same answer. */
+#define MAX_STEPS_UNPLUGGED 30
 
 void finding(const char *format, ...)
 {
@@ -60,7 +64,7 @@ static void wind_down(struct world *world)
 		transport_end_parked(parked);
 	read_all(world);
 	promises_check(world, true);
-	for (size_t i = 0; i < WORLD_CARDS; i++)
+	for (size_t i = 0; i < world->card_count; i++)
 		kms_device_shut_down(world->cards[i]);
 	read_all(world);
 	promises_check(world, false);
@@ -68,29 +72,16 @@ static void wind_down(struct world *world)
 	for (int fd = 0; fd < WORLD_FDS; fd++)
 		world->port.close(&world->port, fd);
 	check_references(world);
-	for (size_t i = 0; i < WORLD_CARDS; i++)
+	/* The last close has lit the console, which has a buffer of its own. */
+	kms_device_shut_down(world->cards[0]);
+	kms_console_destroy(world->cards[0]->console);
+	world->cards[0]->console = NULL;
+	for (size_t i = 0; i < world->card_count; i++)
 		check_empty(world->cards[i]);
-	for (size_t i = 0; i < WORLD_CARDS; i++)
+	for (size_t i = 0; i < world->card_count; i++)
 		kms_device_destroy(world->cards[i]);
 	if (!kms_list_empty(&world->clock.timers))
 		finding("a timer outlives the cards");
-}
-
-static bool create_cards(struct world *world)
-{
-	struct player *player = &world->player;
-	const uint32_t variant = choose(player, 256);
-	struct kms_refusal why = { "" };
-
-	note(world, "card variant %u", variant);
-	if (kms_device_create(world_config(player, variant), &world->clock, &world->cards[0], &why)) {
-		if (!why.text[0])
-			finding("a description was refused without a reason");
-		return false;
-	}
-	if (kms_device_create(world_config(player, 6), &world->clock, &world->cards[1], &why))
-		finding("%s", why.text);
-	return true;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -105,20 +96,34 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	player->log = getenv("FUZZ_PRINT") ? stderr : NULL;
 	world->now = NS_PER_S;
 	kms_clock_init(&world->clock, &clock_ops);
-	if (!create_cards(world))
+	kms_list_init(&world->writebacks);
+	if (!world_add_card(world, choose(player, 256)))
 		return 0;
 	transport_init(world);
-	outside_listen(world);
 	player_start(player, &world->port, player->input, player->input_size, false, player->log);
 
 	world->checking = true;
-	for (int step = 0; step < MAX_STEPS && player->input_size; step++) {
+	for (uint64_t left = MAX_STEPS; left && player->input_size; left--) {
 		if (rarely(player, 4))
 			outside_act(world);
 		else
 			player_step(player);
+		transport_end_reading(world);
 		check_references(world);
+		if (world->cards[0]->unplugged)
+			left = min_u64(left, MAX_STEPS_UNPLUGGED);
 	}
 	wind_down(world);
 	return 0;
+}
+
+/* Long ones, since making a card takes as long as a hundred calls. */
+void fuzz_seeds(void (*add)(const void *bytes, size_t size))
+{
+	static uint8_t bytes[16384];
+
+	for (uint64_t seed = 1; seed <= 100; seed++) {
+		random_bytes(seed, bytes, sizeof(bytes));
+		add(bytes, sizeof(bytes));
+	}
 }

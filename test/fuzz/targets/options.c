@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cuse-drm/control/steps.h"
 #include "cuse-drm/faults/parse.h"
 #include "cuse-drm/options/table.h"
 #include "objects/edid/edid.h"
@@ -19,6 +20,26 @@ static void check_fault(int result, const struct fault *fault, const struct kms_
 	MUST(fault_parse_line(&again, fault->card, fault_format(fault).text, &(struct kms_refusal){ 0 }) ==
 	     0);
 	MUST(strcmp(fault_format(&again).text, fault_format(fault).text) == 0);
+}
+
+/* Those of the form 'at WHEN COMMAND'. They are only read, so the daemon needs none of its parts. */
+static void try_steps(const struct options *options)
+{
+	static struct options plain;
+	static struct daemon *daemon;
+
+	if (!daemon) {
+		options_init(&plain, COMMAND_RUN);
+		MUST(daemon = daemon_create(&plain));
+	}
+	daemon->context.options = options;
+
+	struct steps *steps = steps_create(&daemon->context, NULL);
+
+	if (steps)
+		steps_destroy(steps);
+	daemon->context.options = &plain;
+	MUST(kms_list_empty(&daemon->context.clock.timers));
 }
 
 static void try_faults(const struct options *options)
@@ -54,6 +75,8 @@ static void try_device(const struct options *options)
 	const struct describe_request request = { .outputs = options->outputs.items,
 						  .output_count = options->outputs.count,
 						  .driver_name = options->driver_name,
+						  .release = options->linux_release,
+						  .pitch_align = options->pitch_align,
 						  .render_node = options->render_node,
 						  .cards = options->cards };
 	struct describe_cards cards = { 0 };
@@ -79,9 +102,11 @@ static void try_words(char **words, size_t count)
 	if (options.help)
 		return;
 	try_faults(&options);
+	if (options.faults.count)
+		try_steps(&options);
 	if (options.monitor_mode)
 		try_mode(options.monitor_mode);
-	if (options.outputs.count || options.driver_name)
+	if (options.outputs.count || options.driver_name || options.linux_release)
 		try_device(&options);
 }
 
@@ -108,6 +133,8 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 		"run\n--output\nDP-1:1920x1080@59.94,vrr=48-60\n--output=HDMI-A-2:off\n--cards\n2\n--\ntrue",
 		"serve\n--limit\nblob-bytes=64M\n--clock\nfast\n--cuse\n--mode\n0660\n--driver-name\nvkms",
 		"run\n--fault\nfail SETCRTC ENOSPC --after 2 --count 3\n--fault\nbad-edid DP-1\n--timeout\n1.5",
+		"run\n--fault\nat COMMIT:7,100ms unplug DP-1 --remove\n--fault\nat GETCONNECTOR:2+ fault fail ATOMIC EIO",
+		"run\n--linux\n6.8.12-amd64\n--fbdev\n--output\neDP-1\n--pitch-align\n64\n--survive\nlit,calm",
 		"fault\ndelay-event\n20\n--card\n1",
 		"fault\nlink-bad\nDP-1",
 		"plug\nDP-1\n--mode\n3840x2160@120Hz",

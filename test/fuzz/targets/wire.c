@@ -1,21 +1,27 @@
-/* Packets for the socket transport, from a client that passes back the descriptors that it is given. */
+/*
+ * Packets for the socket transport, from a client that passes back the descriptors that it is given, and
+ * writes to them. That reaches the files of sysfs and debugfs, and the protocols of seatd and weston-launch.
+ */
+#include <linux/fb.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "cuse-drm/protocol/tree.h"
+#include "cuse-drm/seat/seat.h"
 #include "cuse-drm/transport/socket/channel.h"
+#include "cuse-drm/vfs/vfs.h"
 #include "test/fuzz/parsers/target.h"
 
 #define MAX_HELD 8
 #define MAX_STEPS 16
-#define SW_SYNC_NODE 2 /* after the card and its render node */
+#define CHANNELS 2
 #define ARGUMENT_ADDRESS 0x10000
 
 /* `size` bytes follow: a message, or anything else. */
 struct step {
 	uint16_t size;
-	uint8_t channel;
+	uint8_t channel;	  /* from CHANNELS on, the sockets that it holds */
 	uint8_t fd_count, fds[3]; /* by the order in which they were received */
 	uint8_t close;		  /* 1 closes the first of them afterwards, and so on */
 };
@@ -24,7 +30,7 @@ static struct daemon *served;
 static struct wire_message message;
 
 struct client {
-	int channels[2];
+	int channels[CHANNELS];
 	int held[MAX_HELD];
 	size_t held_count;
 };
@@ -72,7 +78,11 @@ static void take_step(struct client *client, struct parser_input *input)
 	message.size = parser_take(input, message.header, step.size);
 	for (size_t i = 0; client->held_count && i < step.fd_count % (ARRAY_SIZE(step.fds) + 1); i++)
 		wire_message_add_fd(&message, client->held[step.fds[i] % client->held_count]);
-	wire_send(client->channels[step.channel % 2], &message, NULL);
+	if (step.channel < CHANNELS || !client->held_count)
+		wire_send(client->channels[step.channel % CHANNELS], &message, NULL);
+	else
+		send(client->held[(step.channel - CHANNELS) % client->held_count], message.header,
+		     message.size, MSG_DONTWAIT);
 	parser_turn_loop(served, 1);
 	for (size_t i = 0; i < ARRAY_SIZE(client->channels); i++)
 		take_reply(client, client->channels[i]);
@@ -82,13 +92,18 @@ static void take_step(struct client *client, struct parser_input *input)
 	}
 }
 
+/* One daemon serves all inputs, since each must leave it empty. */
+static void start(void)
+{
+	if (served)
+		return;
+	served = parser_start_daemon(OPTION_CLOCK_MANUAL);
+	MUST(wire_message_init(&message) == 0 && atexit(stop) == 0);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	/* One daemon serves all inputs, since each must leave it empty. */
-	if (!served) {
-		served = parser_start_daemon();
-		MUST(wire_message_init(&message) == 0 && atexit(stop) == 0);
-	}
+	start();
 
 	struct client client = { .channels = { connect_channel(), connect_channel() } };
 	struct parser_input input = { data, size };
@@ -102,7 +117,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	parser_turn_loop(served, 2);
 	descriptors_sync(served->descriptors);
 	MUST(kms_list_empty(&served->socket_transport->channels) && served->descriptors->pipe_count == 0);
-	MUST(kms_list_empty(&served->context.cards[0]->files));
+	MUST(kms_list_empty(&served->context.cards[0]->files) && seat_session_count(served->seat) <= 1);
 	return 0;
 }
 
@@ -142,32 +157,118 @@ static void add_ioctl(struct seed *seed, int target, uint32_t request, const voi
 		    target, argument, _IOC_SIZE(request));
 }
 
+static void add_open(struct seed *seed, enum ioctl_kind kind)
+{
+	uint32_t index = 0;
+
+	while (node_at(served->descriptors, index)->kind != kind)
+		index++;
+	add_request(seed, (struct wire_header){ .code = O_RDWR, .node = index }, -1, "", 0);
+}
+
+/* On the first descriptor that came. */
+static void add_write(struct seed *seed, const void *bytes, size_t size)
+{
+	append(seed, &(struct step){ (uint16_t)size, CHANNELS }, sizeof(struct step));
+	append(seed, bytes, size);
+}
+
+static void add_attributes(void (*add)(const void *, size_t))
+{
+	static const char *const writes[][2] = {
+		{ "/sys/devices/platform/cuse-drm/drm/card0/uevent", "change\n" },
+		{ "/sys/devices/platform/cuse-drm/drm/card0/card0-DP-1/status", "on-digital\n" },
+		{ "/sys/devices/platform/cuse-drm/drm/card0/card0-eDP-1/card0-eDP-1-backlight/brightness",
+		  "7\n" },
+		{ "/sys/devices/platform/cuse-drm/drm/card0/card0-eDP-1/card0-eDP-1-backlight/bl_power",
+		  "4\n" },
+		{ "/sys/kernel/debug/dri/cuse-drm/DP-1/force", "digital" },
+		{ "/sys/kernel/debug/dri/cuse-drm/DP-1/edid_override", "reset" },
+		{ "/sys/kernel/debug/dri/cuse-drm/crtc-0/crc/control", "auto" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(writes); i++) {
+		struct vfs_request request = {
+			.what = TREE_OPEN, .value = O_RDWR, .path = writes[i][0], .fd = -1
+		};
+		struct kms_refusal why = { 0 };
+		struct seed seed = { 0 };
+
+		request.caller.uid = geteuid();
+		if (vfs_serve(served->vfs, &request, &why) < 0)
+			parser_finding(__FILE__, __LINE__, why.text);
+		close(request.fd);
+		add_request(&seed,
+			    (struct wire_header){ .op = WIRE_OP_VFS, .code = TREE_OPEN, .size = O_RDWR }, -1,
+			    writes[i][0], strlen(writes[i][0]) + 1);
+		add_write(&seed, writes[i][1], strlen(writes[i][1]));
+		add(seed.bytes, seed.size);
+	}
+}
+
+/* Each opens the card. For seatd: open the seat and a device, switch, agree, close both, and ping. */
+static void add_seats(void (*add)(const void *, size_t))
+{
+	static const char seatd[] = "\1\0\0\0"
+				    "\3\0\21\0\17\0/dev/dri/card0\0"
+				    "\6\0\4\0\2\0\0\0"
+				    "\5\0\0\0"
+				    "\4\0\4\0\1\0\0\0"
+				    "\2\0\0\0"
+				    "\7\0\0";
+	static const char launch[] = "\0\0\0\0\2\0\0\0/dev/dri/card0";
+
+	for (uint32_t protocol = TREE_SEATD; protocol <= TREE_WESTON_LAUNCH; protocol++) {
+		struct seed seed = { 0 };
+
+		add_request(&seed,
+			    (struct wire_header){ .op = WIRE_OP_VFS, .code = TREE_SEAT, .size = protocol },
+			    -1, "", 0);
+		if (protocol == TREE_WESTON_LAUNCH)
+			add_write(&seed, launch, sizeof(launch));
+		else
+			add_write(&seed, seatd, sizeof(seatd));
+		add(seed.bytes, seed.size);
+	}
+}
+
 /* Gets a card, a dma-buf, a timeline and a sync_file, in that order. */
 static struct seed open_everything(void)
 {
 	struct seed seed = { 0 };
 
-	add_request(&seed, (struct wire_header){ .code = O_RDWR }, -1, "", 0);
+	add_open(&seed, IOCTL_CARD);
 	add_ioctl(&seed, 0, DRM_IOCTL_MODE_CREATE_DUMB,
 		  &(struct drm_mode_create_dumb){ .height = 8, .width = 8, .bpp = 32 });
 	add_ioctl(&seed, 0, DRM_IOCTL_PRIME_HANDLE_TO_FD, &(struct drm_prime_handle){ .handle = 1 });
-	add_request(&seed, (struct wire_header){ .node = SW_SYNC_NODE }, -1, "", 0);
+	add_open(&seed, IOCTL_SW_SYNC);
 	add_ioctl(&seed, 2, SW_SYNC_IOC_CREATE_FENCE, &(struct sw_sync_create_fence_data){ .value = 1 });
 	return seed;
 }
 
+/* A descriptor that comes after those. */
+#define OTHER 4
+
 void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 {
 	static const int targets[IOCTL_KIND_COUNT] = {
-		[IOCTL_DMA_BUF] = 1, [IOCTL_SW_SYNC] = 2, [IOCTL_SYNC_FILE] = 3
+		[IOCTL_DMA_BUF] = 1,   [IOCTL_SW_SYNC] = 2,	[IOCTL_SYNC_FILE] = 3,
+		[IOCTL_EVDEV] = OTHER, [IOCTL_UDMABUF] = OTHER, [IOCTL_DMA_HEAP] = OTHER
 	};
 	static const uint8_t zeroes[512];
 	const struct ioctl_layout *layout;
 
+	start();
+	add_attributes(add);
+	add_seats(add);
 	for (size_t i = 0; (layout = ioctl_layout_at(i)); i++) {
+		const int target =
+			_IOC_TYPE(layout->request) == _IOC_TYPE(FBIOBLANK) ? OTHER : targets[layout->target];
 		struct seed seed = open_everything();
 
-		add_ioctl(&seed, targets[layout->target], layout->request, zeroes);
+		if (target == OTHER)
+			add_open(&seed, layout->target);
+		add_ioctl(&seed, target, layout->request, zeroes);
 		add(seed.bytes, seed.size);
 	}
 	for (uint32_t request = TREE_BUILD; request <= TREE_SEAT; request++) {

@@ -1,4 +1,4 @@
-/* The linker sends the model's allocations here, so that any one of them can fail. */
+/* The linker sends some of the model's calls to libc here. */
 #include <stdlib.h>
 
 #include "test/fuzz/inside/world.h"
@@ -32,4 +32,12 @@ void *__wrap_calloc(size_t count, size_t size)
 void *__wrap_reallocarray(void *old, size_t count, size_t size)
 {
 	return fails() ? NULL : __real_reallocarray(old, count, size);
+}
+
+/* libFuzzer would study each comparison for words to put into the input, which has none. */
+int __wrap_strcmp(const char *a, const char *b)
+{
+	for (; *a && *a == *b; a++)
+		b++;
+	return (unsigned char)*a - (unsigned char)*b;
 }
