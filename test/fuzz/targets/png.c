@@ -22,7 +22,8 @@ static void decode(const uint8_t *data, size_t size)
 
 	if (!parser_accepted(png_decode(data, size, &picture, &why), &why))
 		return;
-	MUST(png_encode(picture, &file) == 0 && png_decode(file.data, file.size, &again, &why) == 0);
+	MUST(png_encode(picture, size % 2 ? DEFLATE_FAIR : DEFLATE_QUICK, &file) == 0 &&
+	     png_decode(file.data, file.size, &again, &why) == 0);
 	MUST(picture_compare(again, picture, &(struct compare_rule){ 0 }, &comparison, &why) == 0);
 	MUST(comparison.matches);
 	free(file.data);
