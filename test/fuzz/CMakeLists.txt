@@ -56,7 +56,7 @@ foreach(source ${targets})
 	file(GLOB findings CONFIGURE_DEPENDS findings/${name}/*)
 	if(findings)
 		add_test(NAME fuzz.findings_${name} COMMAND fuzz-${name} ${findings})
-		set_tests_properties(fuzz.findings_${name} PROPERTIES LABELS sanitize)
+		set_tests_properties(fuzz.findings_${name} PROPERTIES LABELS sanitize SKIP_RETURN_CODE 77)
 	endif()
 endforeach()
 

@@ -154,7 +154,8 @@ static long scatter(struct call *call, const struct msghdr *message, const char 
 	for (size_t i = 0; i < (size_t)message->msg_iovlen && copied < size; i++) {
 		struct iovec buffer;
 
-		if (call_read(call, &buffer, (uintptr_t)&message->msg_iov[i], sizeof(buffer)) < 0)
+		if (call_read(call, &buffer, (uintptr_t)message->msg_iov + i * sizeof(buffer),
+			      sizeof(buffer)) < 0)
 			return -EFAULT;
 		buffer.iov_len = (size_t)min_u64(buffer.iov_len, size - copied);
 		if (call_write(call, (uintptr_t)buffer.iov_base, bytes + copied, buffer.iov_len) < 0)

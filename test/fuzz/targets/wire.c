@@ -45,7 +45,7 @@ static int connect_channel(void)
 {
 	int ends[2];
 
-	MUST(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, ends) == 0);
+	MUST(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends) == 0);
 	channel_create(served->socket_transport, ends[0]);
 	return ends[1];
 }
