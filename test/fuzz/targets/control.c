@@ -111,8 +111,10 @@ void fuzz_seeds(void (*add)(const void *bytes, size_t size))
 		WORDS("input", "key", "ctrl+alt+F2", "KEY_A", "--no-wait", "--press") WORDS("status"),
 		WORDS("input", "click", "3,4", "--no-wait", "--desktop", "64x48", "--button", "left")
 			WORDS("input", "scroll", "down", "2", "--no-wait"),
-		WORDS("input", "swipe", "1,1", "50%,50%", "--no-wait", "--desktop", "64x48", "--fingers", "2")
+		WORDS("input", "swipe", "1,1", "50,40", "--no-wait", "--desktop", "64x48", "--fingers", "2")
 			WORDS("input", "lid", "close", "--no-wait"),
+		WORDS("input", "drag", "3,4", "9,9", "--no-wait", "--desktop", "64x48", "--duration", "20")
+			WORDS("input", "touch", "3,4", "9,9", "--no-wait", "--desktop", "64x48"),
 		WORDS("input", "plug", "touchpad") WORDS("input", "unplug", "touchpad"),
 	};
 	static const char text[] = "\xef\xbb\xbfGr\xc3\xbc\xc3\x9f\t@ \xc3\xa9\r\n";
