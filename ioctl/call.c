@@ -90,8 +90,9 @@ static int copy_in(struct ioctl_call *call)
 	const size_t size = room_for_argument(call);
 	uint8_t *argument = ioctl_alloc(call, call->compat ? 2 * size : size);
 
-	if (!argument || !ioctl_reserve_last_write(call))
+	if (!argument)
 		return refuse_no_memory(&call->why);
+	call->writes = call->first_writes;
 
 	const int error = ioctl_read(call, call->address, argument, sizes_of(call).in);
 

@@ -9,6 +9,9 @@
 #include "objects/base/clock.h"
 #include "objects/core/file.h"
 
+/* How many writes, exports or needs a call has room for at first. */
+#define IOCTL_FIRST_ROOM 4
+
 struct ioctl_call;
 
 /* What a descriptor stands for. */
@@ -129,6 +132,7 @@ struct ioctl_call {
 
 	/* Private. */
 	struct ioctl_chunk *chunks;
+	struct ioctl_write first_writes[IOCTL_FIRST_ROOM]; /* few calls have more */
 	bool holds_target;
 	int (*cancel)(struct ioctl_call *call, void *wait);
 	void *wait;

@@ -56,7 +56,7 @@ void *ioctl_alloc(struct ioctl_call *call, size_t size)
 /* Makes room for one more of `count` elements. `array` points to the pointer. */
 static bool grow(struct ioctl_call *call, void *array, size_t count, size_t element_size)
 {
-	const size_t least = 4;
+	const size_t least = IOCTL_FIRST_ROOM;
 	void *old, *larger;
 
 	if (count && (count < least || (count & (count - 1))))
@@ -137,11 +137,6 @@ int ioctl_read_array(struct ioctl_call *call, uint64_t address, uint64_t count, 
 		return refuse_no_memory(&call->why);
 	memcpy(array, &copy, sizeof(copy));
 	return ioctl_read(call, address, copy, count * element_size);
-}
-
-bool ioctl_reserve_last_write(struct ioctl_call *call)
-{
-	return grow(call, &call->writes, 0, sizeof(*call->writes));
 }
 
 void ioctl_write_last(struct ioctl_call *call, struct ioctl_write write)

@@ -4,7 +4,6 @@
 #include "ioctl/call.h"
 
 /* The last write has its place from the start. Its bytes are not copied. */
-bool ioctl_reserve_last_write(struct ioctl_call *call);
 void ioctl_write_last(struct ioctl_call *call, struct ioctl_write write);
 
 /* Puts copies in place of the transport's regions, cut down to these bounds. False without memory. */
