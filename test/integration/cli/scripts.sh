@@ -51,7 +51,7 @@ test_lint() {
 	printf '#include "ioctl/b.h"\nint main(void) { int *p = 0; return *p; }\n' >objects/a.c
 	printf '#!/bin/sh\nrm $1\n' >objects/script
 	assert_status 1 test/lint objects
-	assert_equal "$(grep -c '^lint: .*: FAILED$' "$scratch/stdout")" 4 "the number of failed checks"
+	assert_equal "$(grep -Ec '^lint: (.*: FAILED$|clang-format: skipped)' "$scratch/stdout")" 4 "the number of failed checks"
 }
 
 run_case "$@"

@@ -75,6 +75,8 @@ test_sway_second_card() {
 # GL draws on the first card, and copies to the other's buffers.
 test_sway_lights_a_card_that_comes_and_goes() {
 	local path
+	[[ $(dpkg-query -Wf '${Version}' libgbm1) != 25.0.* ]] ||
+		skip "Mesa 25.0 gives software buffers no modifier, and wlroots copies no such buffer to another card"
 	echo '{ "version": 1, "traits": { "maps_imported": true, "pitch_align": 4096 } }' >egpu.json
 	start_sway env LP_NUM_THREADS=0 WLR_RENDERER=gles2
 	eventually shows HDMI-A-1 background.png
