@@ -236,8 +236,7 @@ int ioctl_syncobj_timeline_signal(struct ioctl_call *call, struct drm_syncobj_ti
 
 	if (!stub)
 		return refuse_no_memory(&call->why);
-	for (uint32_t i = 0; !error && i < arg->count_handles; i++)
-		error = kms_syncobj_add_point(syncobjs[i], points[i], stub, &call->why);
+	error = kms_syncobj_add_points(syncobjs, points, arg->count_handles, stub, &call->why);
 	kms_fence_unref(stub);
 	return error;
 }

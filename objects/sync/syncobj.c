@@ -215,25 +215,49 @@ int kms_syncobj_replace(struct kms_syncobj *syncobj, struct kms_fence *fence, st
 	return 0;
 }
 
+/* It wakes nobody yet. `*before` gets a reference to what the syncobj held, also after a failure. */
+static int push_point(struct kms_syncobj *syncobj, uint64_t point, struct kms_fence *flat,
+		      struct kms_fence **before, struct kms_refusal *why)
+{
+	struct kms_fence *latest = kms_fence_create_point(syncobj->fence, flat, point);
+
+	*before = syncobj->fence;
+	syncobj->fence = latest;
+	if (!latest)
+		return refuse_no_memory(why);
+	if (kms_fence_is_signalled(latest))
+		return 0;
+	return kms_charge_take(&latest->charge, syncobj->account, KMS_OBJECTS, 1 + array_size(flat), why);
+}
+
+int kms_syncobj_add_points(struct kms_syncobj *const *syncobjs, const uint64_t *points, size_t count,
+			   struct kms_fence *fence, struct kms_refusal *why)
+{
+	struct kms_fence **before = calloc(count, sizeof(struct kms_fence *)), *flat = NULL;
+	size_t pushed = 0;
+
+	if (!before)
+		return refuse_no_memory(why);
+
+	int error = kms_fence_merge(fence, NULL, &flat, why);
+
+	for (; !error && pushed < count; pushed++)
+		error = push_point(syncobjs[pushed], points[pushed], flat, &before[pushed], why);
+	while (pushed--) {
+		if (error)
+			kms_fence_assign(&syncobjs[pushed]->fence, before[pushed]);
+		kms_fence_unref(before[pushed]);
+	}
+	/* This wakes those who wait. It cannot fail for a point, which is no array. */
+	for (size_t i = 0; !error && i < count; i++)
+		kms_syncobj_replace(syncobjs[i], syncobjs[i]->fence, NULL);
+	kms_fence_unref(flat);
+	free(before);
+	return error;
+}
+
 int kms_syncobj_add_point(struct kms_syncobj *syncobj, uint64_t point, struct kms_fence *fence,
 			  struct kms_refusal *why)
 {
-	struct kms_fence *flat;
-	int error = kms_fence_merge(fence, NULL, &flat, why);
-
-	if (error)
-		return error;
-
-	struct kms_fence *latest = kms_fence_create_point(syncobj->fence, flat, point);
-
-	if (!latest)
-		error = refuse_no_memory(why);
-	else if (!kms_fence_is_signalled(latest))
-		error = kms_charge_take(&latest->charge, syncobj->account, KMS_OBJECTS, 1 + array_size(flat),
-					why);
-	if (!error)
-		error = kms_syncobj_replace(syncobj, latest, why);
-	kms_fence_unref(latest);
-	kms_fence_unref(flat);
-	return error;
+	return kms_syncobj_add_points(&syncobj, &point, 1, fence, why);
 }

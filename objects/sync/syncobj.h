@@ -26,6 +26,9 @@ void kms_syncobj_close_all(struct kms_file *file);
 int kms_syncobj_replace(struct kms_syncobj *syncobj, struct kms_fence *fence, struct kms_refusal *why);
 int kms_syncobj_add_point(struct kms_syncobj *syncobj, uint64_t point, struct kms_fence *fence,
 			  struct kms_refusal *why);
+/* Adds all of at least one, or none. */
+int kms_syncobj_add_points(struct kms_syncobj *const *syncobjs, const uint64_t *points, size_t count,
+			   struct kms_fence *fence, struct kms_refusal *why);
 /*
  * Whether a fence has been submitted for `point`; 0 asks for whatever it holds. The fence is borrowed, and
  * NULL for a point that signalled and has been forgotten.

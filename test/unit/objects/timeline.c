@@ -76,10 +76,37 @@ UNIT_TEST(shortcuts_find_what_a_walk_finds)
 	fixture_destroy(fixture);
 }
 
+/* A pending point counts against the quota, which here has room for only two more. */
+UNIT_TEST(several_points_are_added_together_or_not_at_all)
+{
+	struct fixture *fixture = fixture_create(KMS_PACE_REAL, NULL);
+	struct kms_account *account = fixture->file->account;
+	struct kms_fence *work =
+		kms_fence_create_in(&fixture->clock, "gpu", "ring", kms_fence_new_context(), 1);
+	const uint64_t points[] = { 1, 2, 3 };
+	struct kms_syncobj *syncobj;
+	uint32_t handle;
+
+	assert_int_equal(kms_syncobj_create(fixture->file, NULL, &handle, NULL), 0);
+	assert_int_equal(kms_syncobj_lookup(fixture->file, handle, &syncobj, NULL), 0);
+	account->quota.limits[KMS_OBJECTS] = account->used[KMS_OBJECTS] + 2;
+
+	struct kms_syncobj *const thrice[] = { syncobj, syncobj, syncobj };
+
+	assert_int_equal(kms_syncobj_add_points(thrice, points, 3, work, NULL), -ENOMEM);
+	assert_int_equal(kms_syncobj_last_submitted(syncobj), 0);
+	assert_int_equal(kms_syncobj_add_points(thrice, points, 2, work, NULL), 0);
+	assert_int_equal(kms_syncobj_last_submitted(syncobj), 2);
+	kms_fence_signal(work, 0);
+	kms_fence_unref(work);
+	fixture_destroy(fixture);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(shortcuts_find_what_a_walk_finds),
+		cmocka_unit_test(several_points_are_added_together_or_not_at_all),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
