@@ -4,11 +4,16 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "cuse-drm/node/registry.h"
 #include "cuse-drm/options/options.h"
+#include "cuse-drm/seat/seat.h"
 #include "objects/card/card.h"
 #include "objects/kms/connector.h"
 #include "test/unit/cuse/kernel.h"
+
+#define PATIENCE_MS 10000
 
 void parser_finding(const char *file, int line, const char *condition)
 {
@@ -97,4 +102,26 @@ void parser_turn_loop(struct daemon *daemon, int turns)
 		MUST(event_base_loop(daemon->context.loop, EVLOOP_ONCE | EVLOOP_NONBLOCK) >= 0);
 	}
 	MUST(!daemon->context.failed);
+}
+
+static bool is_empty(struct daemon *daemon)
+{
+	parser_turn_loop(daemon, 2);
+
+	const bool taken = seat_is_taken(daemon->seat);
+
+	descriptors_sync(daemon->descriptors);
+	for (size_t i = 0; i < HASH_BUCKETS; i++)
+		if (!kms_list_empty(&daemon->descriptors->pipes.buckets[i]))
+			return false;
+	return !taken && kms_list_empty(&daemon->context.cards[0]->files);
+}
+
+/* The daemon closes its copies of descriptors in another thread. */
+void parser_await_empty(struct daemon *daemon)
+{
+	for (int waited_ms = 0; !is_empty(daemon); waited_ms++) {
+		MUST(waited_ms < PATIENCE_MS);
+		usleep(1000);
+	}
 }

@@ -138,8 +138,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	for (size_t i = 0; i < ARRAY_SIZE(clients); i++)
 		call(&(struct step){ 1, (uint8_t)i });
 	MUST(seat_return(served->seat, &why) == 0);
-	descriptors_sync(served->descriptors);
-	MUST(!seat_is_taken(served->seat) && kms_list_empty(&served->context.cards[0]->files));
+	parser_await_empty(served);
 	return 0;
 }
 

@@ -15,7 +15,6 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-#include "cuse-drm/node/descriptors.h"
 #include "test/fuzz/parsers/target.h"
 #include "test/fuzz/supervisor/steps.h"
 #include "tools/supervisor/call.h"
@@ -74,7 +73,7 @@ const char *__real_resolve_path(const struct path_context *context, struct looku
 /* The daemon has its turn whenever the supervisor would wait for it. */
 int __wrap_caller_await(int socket, enum link_patience patience)
 {
-	for (int turns = 0; poll(&(struct pollfd){ socket, POLLIN }, 1, turns > 3) == 0; turns++) {
+	for (int turns = 0; poll(&(struct pollfd){ socket, POLLIN }, 1, turns > 3) <= 0; turns++) {
 		if (turns > 3 && patience != LINK_UNINTERRUPTIBLE)
 			return -EINTR;
 		parser_turn_loop(served, 1);
@@ -182,6 +181,16 @@ static void serve(uint64_t id, const struct step *step)
 	current_call = NULL;
 }
 
+/* The supervisor blocks all signals, so libFuzzer's alarm must not end its calls. */
+static void restart_after_alarms(void)
+{
+	struct sigaction action;
+
+	sigaction(SIGALRM, NULL, &action);
+	action.sa_flags |= SA_RESTART;
+	sigaction(SIGALRM, &action, NULL);
+}
+
 /* The input is a number of steps, those steps, and the caller's memory. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -190,6 +199,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct step steps[MAX_STEPS];
 	uint8_t count;
 
+	restart_after_alarms();
 	parser_take(&input, &count, sizeof(count));
 	count %= MAX_STEPS + 1;
 	parser_take(&input, steps, count * sizeof(*steps));
@@ -216,8 +226,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	/* Its next call says that it has closed everything. Then the supervisor must hold nothing open. */
 	while (poll(&(struct pollfd){ supervisor.listener, POLLIN }, 1, -1) < 0)
 		MUST(errno == EINTR);
-	parser_turn_loop(served, 2);
-	descriptors_sync(served->descriptors);
-	MUST(kms_list_empty(&served->context.cards[0]->files));
+	parser_await_empty(served);
 	return 0;
 }

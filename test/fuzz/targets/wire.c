@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "cuse-drm/protocol/tree.h"
-#include "cuse-drm/seat/seat.h"
 #include "cuse-drm/transport/socket/channel.h"
 #include "cuse-drm/vfs/vfs.h"
 #include "test/fuzz/parsers/target.h"
@@ -114,10 +113,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	close(client.channels[1]);
 	while (client.held_count)
 		close(client.held[--client.held_count]);
-	parser_turn_loop(served, 2);
-	descriptors_sync(served->descriptors);
-	MUST(kms_list_empty(&served->socket_transport->channels) && served->descriptors->pipe_count == 0);
-	MUST(kms_list_empty(&served->context.cards[0]->files) && seat_session_count(served->seat) <= 1);
+	parser_await_empty(served);
+	MUST(kms_list_empty(&served->socket_transport->channels));
 	return 0;
 }
 
