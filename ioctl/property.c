@@ -17,13 +17,15 @@ static bool is_hidden(const struct kms_attachment *attachment, const struct kms_
 int ioctl_write_properties(struct ioctl_call *call, const struct kms_object *object, uint64_t ids_address,
 			   uint64_t values_address, uint32_t *count)
 {
-	uint64_t *values = ioctl_alloc(call, object->property_count * sizeof(*values));
-	uint32_t *ids = ioctl_alloc(call, object->property_count * sizeof(*ids));
+	uint64_t *values = ioctl_alloc(call, object->property_count * (sizeof(uint64_t) + sizeof(uint32_t)));
 	uint32_t room = *count;
 	size_t total = 0;
 
-	if (!values || !ids)
+	if (!values)
 		return refuse_no_memory(&call->why);
+
+	uint32_t *ids = (uint32_t *)(values + object->property_count);
+
 	for (size_t i = 0; i < object->property_count; i++) {
 		const struct kms_attachment *attachment = &object->properties[i];
 

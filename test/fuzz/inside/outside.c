@@ -25,7 +25,7 @@ static bool is_small(const struct kms_scanout *scanout)
 
 static void shown(struct kms_listener *listener, struct kms_crtc *crtc, struct kms_scanout *before)
 {
-	(void)listener;
+	world_of(listener)->composed &= ~kms_bit(crtc->index);
 	if (crtc->scanout && !kms_scanout_only_removes(crtc->scanout, crtc->scanout))
 		finding("a picture adds something to itself");
 	if (before && crtc->scanout && crtc->scanout->layer_count > before->layer_count &&
@@ -90,8 +90,13 @@ static void look(struct world *world, const struct kms_crtc *crtc)
 	struct picture *picture = NULL;
 
 	note(world, "compose CRTC %u", crtc->base.id);
-	if (is_small(crtc->scanout))
-		compose(crtc->scanout, rarely(&world->player, 2) ? 16 : 8, &picture);
+	if (is_small(crtc->scanout)) {
+		const uint32_t depth = rarely(&world->player, 4) ? 16 : 8;
+
+		if (!(world->composed & kms_bit(crtc->index)))
+			compose(crtc->scanout, depth, &picture);
+		world->composed |= kms_bit(crtc->index);
+	}
 	picture_unref(picture);
 	write_back(world);
 }
@@ -105,6 +110,7 @@ static void draw(struct world *world, int fd)
 	struct kms_refusal why = { "" };
 	struct kms_memory *memory;
 
+	world->composed = 0;
 	if (world->fds[fd].kind == IOCTL_DMA_BUF) {
 		note(world, "draw a pixel into %d", fd);
 		memset(world->fds[fd].memory->pixels, 1, 4);
@@ -118,19 +124,33 @@ static void draw(struct world *world, int fd)
 		finding("mmap was refused without a reason");
 }
 
+/* Each is made once, since that takes as long as a hundred calls. */
+static size_t generated_edid(struct player *player, uint8_t *edid)
+{
+	static const uint32_t widths[] = { 1920, 64, 1366, 3840, 7680, 1000 }, rates[] = { 60, 144, 24, 0 };
+	static struct generated {
+		uint8_t *bytes;
+		size_t size;
+	} all[ARRAY_SIZE(widths)][ARRAY_SIZE(rates)][2];
+	const uint32_t width = choose(player, ARRAY_SIZE(widths)), rate = choose(player, ARRAY_SIZE(rates));
+	const uint32_t vrr = choose(player, 2);
+	struct generated *made = &all[width][rate][vrr];
+	struct drm_mode_modeinfo mode;
+
+	if (!made->size && (kms_mode_make(&mode, widths[width], widths[width] * 9 / 16, rates[rate], NULL) ||
+			    kms_edid_generate(&mode, 1, 40, vrr * 144, &made->bytes, &made->size, NULL)))
+		return 0;
+	memcpy(edid, made->bytes, made->size);
+	return made->size;
+}
+
 /* A generated EDID with some bytes changed, and perhaps another block. The checksums mostly stay right. */
 static size_t any_edid(struct player *player, uint8_t *edid)
 {
-	const uint32_t width = PICK(player, 1920, 64, 1366, 3840, 7680, 1000);
-	struct drm_mode_modeinfo mode;
-	uint8_t *bytes;
-	size_t size;
+	size_t size = generated_edid(player, edid);
 
-	if (kms_mode_make(&mode, width, width * 9 / 16, (double)PICK(player, 60, 144, 24, 0), NULL) ||
-	    kms_edid_generate(&mode, 1, 40, choose(player, 2) * 144, &bytes, &size, NULL))
+	if (!size)
 		return 0;
-	memcpy(edid, bytes, size);
-	free(bytes);
 	if (rarely(player, 2)) {
 		edid[126]++;
 		edid[size] = PICK(player, 0x02, 0x70, 0x10);

@@ -38,6 +38,7 @@ struct world {
 	struct promise promises[WORLD_PROMISES]; /* by user data */
 	size_t promise_count;
 	bool events_dropped;
+	uint32_t composed; /* the CRTCs that show what they showed when they were last composed, as bits */
 
 	/* How the next calls arrive. */
 	struct kms_caller caller;

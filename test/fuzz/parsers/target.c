@@ -104,23 +104,23 @@ void parser_turn_loop(struct daemon *daemon, int turns)
 	MUST(!daemon->context.failed);
 }
 
-static bool is_empty(struct daemon *daemon)
+static bool is_empty(struct daemon *daemon, bool nor_any_pipe)
 {
 	parser_turn_loop(daemon, 2);
 
 	const bool taken = seat_is_taken(daemon->seat);
 
 	descriptors_sync(daemon->descriptors);
-	for (size_t i = 0; i < HASH_BUCKETS; i++)
+	for (size_t i = 0; nor_any_pipe && i < HASH_BUCKETS; i++)
 		if (!kms_list_empty(&daemon->descriptors->pipes.buckets[i]))
 			return false;
 	return !taken && kms_list_empty(&daemon->context.cards[0]->files);
 }
 
 /* The daemon closes its copies of descriptors in another thread. */
-void parser_await_empty(struct daemon *daemon)
+void parser_await_empty(struct daemon *daemon, bool nor_any_pipe)
 {
-	for (int waited_ms = 0; !is_empty(daemon); waited_ms++) {
+	for (int waited_ms = 0; !is_empty(daemon, nor_any_pipe); waited_ms++) {
 		MUST(waited_ms < PATIENCE_MS);
 		usleep(1000);
 	}

@@ -36,5 +36,5 @@ void parser_try_cards(struct describe_cards *cards);
 struct daemon *parser_start_daemon(enum option_clock clock);
 /* Lets it do all that it can do without waiting. */
 void parser_turn_loop(struct daemon *daemon, int turns);
-/* Once a client has closed everything, no file may stay open, and no session have the seat. */
-void parser_await_empty(struct daemon *daemon);
+/* Once a client has closed everything, no file of the card may stay open, and no session have the seat. */
+void parser_await_empty(struct daemon *daemon, bool nor_any_pipe);

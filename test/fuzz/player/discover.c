@@ -13,13 +13,12 @@ const struct known_property *known_property(const struct known_object *object, c
 
 static void learn_property(struct player *player, struct known_property *known, uint32_t id)
 {
-	for (const struct known_object *object = player->objects;
-	     object < player->objects + player->object_count; object++)
-		for (size_t i = 0; i < object->property_count; i++)
-			if (object->properties[i].id == id) {
-				*known = object->properties[i];
-				return;
-			}
+	const struct known_property *seen = player->seen[id % ARRAY_SIZE(player->seen)];
+
+	if (seen && seen->id == id) {
+		*known = *seen;
+		return;
+	}
 
 	const size_t used = player->arena_used;
 	uint64_t *values = player_alloc(player, sizeof(known->values));
@@ -48,8 +47,10 @@ static void learn_objects(struct player *player, uint64_t address, uint32_t coun
 		object->id = get.obj_id;
 		object->type = type;
 		object->property_count = has_any ? min_u64(get.count_props, PLAYER_PROPERTIES) : 0;
-		for (size_t property = 0; property < object->property_count; property++)
-			learn_property(player, &object->properties[property], ids[property]);
+		for (size_t k = 0; k < object->property_count; k++) {
+			learn_property(player, &object->properties[k], ids[k]);
+			player->seen[ids[k] % ARRAY_SIZE(player->seen)] = &object->properties[k];
+		}
 		player->object_count++;
 	}
 }
@@ -124,6 +125,7 @@ void player_discover(struct player *player)
 	    player_ask(player, DRM_IOCTL_MODE_GETPLANERESOURCES, &planes))
 		return;
 	player->object_count = 0;
+	memset(player->seen, 0, sizeof(player->seen));
 	learn_objects(player, card.crtc_id_ptr, card.count_crtcs, DRM_MODE_OBJECT_CRTC);
 	learn_objects(player, card.connector_id_ptr, card.count_connectors, DRM_MODE_OBJECT_CONNECTOR);
 

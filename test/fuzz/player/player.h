@@ -88,6 +88,7 @@ struct player {
 	} slots[PLAYER_SLOTS];
 	struct known_object objects[PLAYER_OBJECTS];
 	size_t object_count;
+	const struct known_property *seen[256]; /* among those objects, by the low bits of the id */
 	struct pool fbs, blobs[BLOB_KINDS];
 	uint64_t last_point; /* on any timeline */
 	uint32_t refusals;   /* since the last success */

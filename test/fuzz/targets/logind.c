@@ -138,7 +138,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	for (size_t i = 0; i < ARRAY_SIZE(clients); i++)
 		call(&(struct step){ 1, (uint8_t)i });
 	MUST(seat_return(served->seat, &why) == 0);
-	parser_await_empty(served);
+	parser_await_empty(served, true);
 	return 0;
 }
 

@@ -223,9 +223,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	MUST(ioctl(supervisor.listener, SECCOMP_IOCTL_NOTIF_SEND,
 		   &(struct seccomp_notif_resp){ notice.id }) == 0);
 
-	/* Its next call says that it has closed everything. Then the supervisor must hold nothing open. */
+	/* Its next call says that it has closed everything. The pipes in its epoll stay until the next
+	 * change. */
 	while (poll(&(struct pollfd){ supervisor.listener, POLLIN }, 1, -1) < 0)
 		MUST(errno == EINTR);
-	parser_await_empty(served);
+	parser_await_empty(served, false);
 	return 0;
 }

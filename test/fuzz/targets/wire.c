@@ -113,7 +113,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	close(client.channels[1]);
 	while (client.held_count)
 		close(client.held[--client.held_count]);
-	parser_await_empty(served);
+	parser_await_empty(served, true);
 	MUST(kms_list_empty(&served->socket_transport->channels));
 	return 0;
 }
