@@ -13,11 +13,6 @@
 #include "objects/kms/plane.h"
 #include "objects/kms/property.h"
 
-static void put_number(struct json_object *object, const char *key, uint64_t value)
-{
-	json_set(object, key, json_object_new_uint64(value));
-}
-
 static void put_flag(struct json_object *object, const char *key, bool value)
 {
 	json_set(object, key, json_object_new_boolean(value));
@@ -61,8 +56,8 @@ static struct json_object *describe_mode(const struct drm_mode_modeinfo *mode)
 	struct json_object *json = json_object_new_object();
 	const double period = kms_mode_period_ns(mode);
 
-	put_number(json, "width", mode->hdisplay);
-	put_number(json, "height", mode->vdisplay);
+	json_set_number(json, "width", mode->hdisplay);
+	json_set_number(json, "height", mode->vdisplay);
 	json_set(json, "hz", decimal(period > 0 ? (double)NS_PER_S / period : 0));
 	put_flag(json, "interlaced", mode->flags & DRM_MODE_FLAG_INTERLACE);
 	return json;
@@ -79,11 +74,11 @@ static struct json_object *describe_hdr(const struct kms_blob *blob)
 	struct json_object *json = json_object_new_object();
 
 	memcpy(&metadata, blob->data, (size_t)min_u64(blob->size, sizeof(metadata)));
-	put_number(json, "eotf", frame->eotf);
-	put_number(json, "max_mastering_luminance", frame->max_display_mastering_luminance);
-	put_number(json, "min_mastering_luminance", frame->min_display_mastering_luminance);
-	put_number(json, "max_cll", frame->max_cll);
-	put_number(json, "max_fall", frame->max_fall);
+	json_set_number(json, "eotf", frame->eotf);
+	json_set_number(json, "max_mastering_luminance", frame->max_display_mastering_luminance);
+	json_set_number(json, "min_mastering_luminance", frame->min_display_mastering_luminance);
+	json_set_number(json, "max_cll", frame->max_cll);
+	json_set_number(json, "max_fall", frame->max_fall);
 	return json;
 }
 
@@ -121,15 +116,15 @@ static struct json_object *describe_output(const struct kms_connector *connector
 		json_append(modes, describe_mode(&connector->modes.modes[i]));
 	put_text(json, "name", connector->name);
 	put_text(json, "kernel_name", connector->kernel_name);
-	put_number(json, "id", connector->base.id);
+	json_set_number(json, "id", connector->base.id);
 	put_text(json, "status", kms_status_name(connector->status));
 	put_flag(json, "removed", connector->removed);
 	put_flag(json, "lit", kms_connector_shown_crtc(connector));
 	json_set(json, "crtc", id_or_null(crtc ? crtc->base.id : 0));
 	json_set(json, "mode", crtc && crtc->state->mode_blob ? describe_mode(&crtc->state->mode) : NULL);
 	put_text(json, "monitor", connector->edid.name);
-	put_number(json, "width_mm", connector->width_mm);
-	put_number(json, "height_mm", connector->height_mm);
+	json_set_number(json, "width_mm", connector->width_mm);
+	json_set_number(json, "height_mm", connector->height_mm);
 	json_set(json, "brightness",
 		 connector->config.max_brightness ? json_object_new_uint64(connector->brightness) : NULL);
 	json_set(json, "hdr", describe_hdr(connector->state->hdr_metadata));
@@ -142,13 +137,13 @@ static struct json_object *describe_crtc(struct kms_crtc *crtc)
 {
 	struct json_object *json = json_object_new_object();
 
-	put_number(json, "id", crtc->base.id);
+	json_set_number(json, "id", crtc->base.id);
 	put_flag(json, "lit", crtc->scanout);
 	json_set(json, "mode", crtc->state->mode_blob ? describe_mode(&crtc->state->mode) : NULL);
-	put_number(json, "refreshes", crtc->stats.refreshes);
-	put_number(json, "flips", crtc->stats.flips);
-	put_number(json, "missed", crtc->stats.missed);
-	put_number(json, "modesets", crtc->stats.modesets);
+	json_set_number(json, "refreshes", crtc->stats.refreshes);
+	json_set_number(json, "flips", crtc->stats.flips);
+	json_set_number(json, "missed", crtc->stats.missed);
+	json_set_number(json, "modesets", crtc->stats.modesets);
 	put_properties(json, &crtc->base);
 	return json;
 }
@@ -157,9 +152,9 @@ static struct json_object *describe_framebuffer(const struct kms_framebuffer *fb
 {
 	struct json_object *json = json_object_new_object();
 
-	put_number(json, "id", fb->base.id);
-	put_number(json, "width", fb->image.width);
-	put_number(json, "height", fb->image.height);
+	json_set_number(json, "id", fb->base.id);
+	json_set_number(json, "width", fb->image.width);
+	json_set_number(json, "height", fb->image.height);
 	put_text(json, "format", kms_format_name(fb->image.format->fourcc).text);
 	json_set(json, "modifier", json_hex(fb->modifier));
 	json_set(json, "client", id_or_null(fb->owner ? fb->owner->serial : 0));
@@ -173,7 +168,7 @@ static struct json_object *describe_plane(const struct kms_plane *plane)
 	const struct kms_plane_state *state = plane->state;
 	struct json_object *json = json_object_new_object();
 
-	put_number(json, "id", plane->base.id);
+	json_set_number(json, "id", plane->base.id);
 	put_text(json, "type", types[plane->config->type]);
 	json_set(json, "crtc", id_or_null(state->crtc ? state->crtc->base.id : 0));
 	json_set(json, "framebuffer", state->fb ? describe_framebuffer(state->fb) : NULL);
@@ -189,18 +184,18 @@ static struct json_object *describe_client(const struct kms_file *file)
 {
 	struct json_object *json = json_object_new_object();
 
-	put_number(json, "id", file->serial);
+	json_set_number(json, "id", file->serial);
 	put_text(json, "program", file->program);
 	put_text(json, "name", file->name);
-	put_number(json, "pid", (uint64_t)file->owner.pid);
-	put_number(json, "uid", file->owner.uid);
+	json_set_number(json, "pid", (uint64_t)file->owner.pid);
+	json_set_number(json, "uid", file->owner.uid);
 	put_text(json, "node", file->node == KMS_NODE_RENDER ? "render" : "card");
 	put_flag(json, "master", kms_file_is_master(file));
 	put_flag(json, "atomic", file->caps.atomic);
-	put_number(json, "handles", file->handles.count);
-	put_number(json, "framebuffers", kms_list_length(&file->framebuffers));
-	put_number(json, "blobs", kms_list_length(&file->blobs));
-	put_number(json, "buffer_bytes", file->account->used[KMS_BUFFER_BYTES]);
+	json_set_number(json, "handles", file->handles.count);
+	json_set_number(json, "framebuffers", kms_list_length(&file->framebuffers));
+	json_set_number(json, "blobs", kms_list_length(&file->blobs));
+	json_set_number(json, "buffer_bytes", file->account->used[KMS_BUFFER_BYTES]);
 	return json;
 }
 
@@ -244,11 +239,11 @@ struct json_object *control_status_of_card(const struct control_job *job, size_t
 
 	for (uint32_t i = 0; i < card->crtc_count; i++)
 		kms_vblank_update(card->crtcs[i]);
-	put_number(json, "card", card->config->number);
+	json_set_number(json, "card", card->config->number);
 	put_text(json, "driver", card->config->driver.name);
 	put_flag(json, "removed", card->unplugged);
-	put_number(json, "buffers", kms_list_length(&card->memories));
-	put_number(json, "buffer_bytes", card->memory_bytes);
+	json_set_number(json, "buffers", kms_list_length(&card->memories));
+	json_set_number(json, "buffer_bytes", card->memory_bytes);
 	put_objects(json, card);
 	json_set(json, "faults", faults_describe(job->parts->faults, index));
 	return json;

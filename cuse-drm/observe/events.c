@@ -18,11 +18,6 @@ struct known_object {
 	uint64_t values[];
 };
 
-static void put_number(struct json_object *json, const char *key, uint64_t value)
-{
-	json_set(json, key, json_object_new_uint64(value));
-}
-
 static void put_text(struct json_object *json, const char *key, const char *text)
 {
 	json_set(json, key, json_text(text, strlen(text)));
@@ -74,7 +69,7 @@ static void add_changes(struct events *events, const struct kms_object *object, 
 			struct json_object *change = json_object_new_object();
 
 			put_text(change, "type", kms_object_type_name(object->type));
-			put_number(change, "id", object->id);
+			json_set_number(change, "id", object->id);
 			json_set(change, "property", json_text(property->name, DRM_PROP_NAME_LEN));
 			json_set(change, "from", events_describe_value(property, known->values[i]));
 			json_set(change, "to", events_describe_value(property, value));
@@ -102,7 +97,7 @@ static void add_card_changes(struct events *events, const struct kms_device *car
 
 static void put_card(struct json_object *record, const struct kms_device *card)
 {
-	put_number(record, "card", card->config->number);
+	json_set_number(record, "card", card->config->number);
 }
 
 static void describe_commit(struct events *events, const struct kms_commit *commit,
@@ -116,7 +111,7 @@ static void describe_commit(struct events *events, const struct kms_commit *comm
 
 	add_card_changes(events, commit->device, changes);
 	put_card(record, commit->device);
-	put_number(record, "commit", commit->serial);
+	json_set_number(record, "commit", commit->serial);
 	put_text(record, "timing", commit->async ? "async" : timings[commit->timing]);
 	json_set(record, "changes", changes);
 }
@@ -127,19 +122,19 @@ static struct json_object *describe_layer(const struct kms_device *card, const s
 	struct plane_facts facts;
 
 	plane_facts_of(&facts, card, layer);
-	put_number(json, "id", facts.id);
+	json_set_number(json, "id", facts.id);
 	put_text(json, "type", facts.type);
 	put_text(json, "format", facts.format);
 	put_text(json, "program", facts.program);
-	put_number(json, "fb", layer->fb_id);
-	put_number(json, "fb_width", layer->image.width);
-	put_number(json, "fb_height", layer->image.height);
+	json_set_number(json, "fb", layer->fb_id);
+	json_set_number(json, "fb_width", layer->image.width);
+	json_set_number(json, "fb_height", layer->image.height);
 	json_set(json, "x", json_object_new_int(layer->dst.x));
 	json_set(json, "y", json_object_new_int(layer->dst.y));
-	put_number(json, "width", facts.width);
-	put_number(json, "height", facts.height);
+	json_set_number(json, "width", facts.width);
+	json_set_number(json, "height", facts.height);
 	if (layer->operation_count)
-		put_number(json, "colorops", layer->operation_count);
+		json_set_number(json, "colorops", layer->operation_count);
 	return json;
 }
 
@@ -155,9 +150,9 @@ static struct json_object *describe_picture(const struct kms_crtc *crtc)
 		json_append(planes, describe_layer(crtc->base.device, &scanout->layers[i]));
 	for (size_t i = 0; i < ARRAY_SIZE(edges); i++)
 		json_append(place, json_object_new_int64(edges[i]));
-	put_number(json, "width", scanout->width);
-	put_number(json, "height", scanout->height);
-	put_number(json, "period_ns", (uint64_t)crtc->vblank.period);
+	json_set_number(json, "width", scanout->width);
+	json_set_number(json, "height", scanout->height);
+	json_set_number(json, "period_ns", (uint64_t)crtc->vblank.period);
 	json_set(json, "viewport", place);
 	json_set(json, "planes", planes);
 	return json;
@@ -175,13 +170,13 @@ static void describe_flip(struct events *events, const struct kms_crtc *crtc, st
 			    json_object_new_string(
 				    output_label(events->context, card, card->connectors[i]->name).text));
 	put_card(record, card);
-	put_number(record, "crtc", crtc->base.id);
+	json_set_number(record, "crtc", crtc->base.id);
 	json_set(record, "outputs", outputs);
-	put_number(record, "refresh", crtc->vblank.sequence);
+	json_set_number(record, "refresh", crtc->vblank.sequence);
 	if (flip)
-		put_number(record, "commit", flip->commit->serial);
+		json_set_number(record, "commit", flip->commit->serial);
 	json_set(record, "modeset", json_object_new_boolean(flip && flip->modeset));
-	put_number(record, "missed", crtc->stats.missed - *missed);
+	json_set_number(record, "missed", crtc->stats.missed - *missed);
 	json_set(record, "shows", crtc->scanout ? describe_picture(crtc) : NULL);
 	*missed = crtc->stats.missed;
 }
@@ -191,13 +186,13 @@ static void describe_event(const struct kms_event *event, struct json_object *re
 	const bool is_sequence = event->base.type == DRM_EVENT_CRTC_SEQUENCE;
 
 	put_card(record, event->file->device);
-	put_number(record, "file", event->file->serial);
+	json_set_number(record, "file", event->file->serial);
 	put_text(record, "type",
 		 is_sequence				? "CRTC_SEQUENCE"
 		 : event->base.type == DRM_EVENT_VBLANK ? "VBLANK"
 							: "FLIP_COMPLETE");
-	put_number(record, "crtc", event->crtc->base.id);
-	put_number(record, "refresh", is_sequence ? event->sequence.sequence : event->vblank.sequence);
+	json_set_number(record, "crtc", event->crtc->base.id);
+	json_set_number(record, "refresh", is_sequence ? event->sequence.sequence : event->vblank.sequence);
 }
 
 static void describe_command(const struct stream_event *event, struct json_object *record)
@@ -206,7 +201,7 @@ static void describe_command(const struct stream_event *event, struct json_objec
 
 	for (char *const *word = event->words; *word; word++)
 		json_append(words, json_text(*word, strlen(*word)));
-	put_number(record, "command", event->number);
+	json_set_number(record, "command", event->number);
 	json_set(record, "words", words);
 }
 
@@ -252,7 +247,7 @@ bool events_describe(struct events *events, const struct stream_event *event, st
 			 event->uevent->wedged	? "WEDGED"
 			 : event->uevent->lease ? "LEASE"
 						: "HOTPLUG");
-		put_number(record, "connector", event->uevent->connector_id);
+		json_set_number(record, "connector", event->uevent->connector_id);
 		break;
 	case STREAM_CARD:
 		add_card_changes(events, event->card, NULL);
@@ -270,9 +265,9 @@ bool events_describe(struct events *events, const struct stream_event *event, st
 		break;
 	default:
 		put_card(record, event->crtc->base.device);
-		put_number(record, "crtc", event->crtc->base.id);
-		put_number(record, "refresh", event->number);
-		put_number(record, "refresh_ns", event->time.value);
+		json_set_number(record, "crtc", event->crtc->base.id);
+		json_set_number(record, "refresh", event->number);
+		json_set_number(record, "refresh_ns", event->time.value);
 		put_text(record, "path", event->name);
 	}
 	return true;

@@ -11,6 +11,11 @@ void json_set(struct json_object *object, const char *key, struct json_object *v
 		json_object_put(value);
 }
 
+void json_set_number(struct json_object *object, const char *key, uint64_t value)
+{
+	json_set(object, key, json_object_new_uint64(value));
+}
+
 void json_append(struct json_object *array, struct json_object *value)
 {
 	if (!array || json_object_array_add(array, value) < 0)

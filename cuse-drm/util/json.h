@@ -11,6 +11,8 @@
 void json_set(struct json_object *object, const char *key, struct json_object *value);
 void json_append(struct json_object *array, struct json_object *value);
 
+void json_set_number(struct json_object *object, const char *key, uint64_t value);
+
 /* Up to the first NUL. A byte that is no part of a printable character becomes \xNN. */
 struct json_object *json_text(const void *bytes, size_t size);
 /* A string such as "0x1f". */

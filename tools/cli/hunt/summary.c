@@ -11,11 +11,6 @@
 #include "tools/cli/events.h"
 #include "tools/cli/hunt/hunt.h"
 
-static void put_number(struct json_object *object, const char *key, uint64_t value)
-{
-	json_set(object, key, json_object_new_uint64(value));
-}
-
 /* The file's name within --out, or null if there is none. */
 static void put_file(struct json_object *object, const char *key, const struct hunt *hunt, const char *name,
 		     const char *ending)
@@ -50,11 +45,11 @@ static struct json_object *report_finding(const struct hunt *hunt, const struct 
 	json_set(json, "kind", json_object_new_string(symptom_names[finding->outcome.symptom]));
 	json_set(json, "message", json_object_new_string(finding->outcome.text));
 	json_set(json, "hardware", hardware);
-	put_number(json, "acts", script->plan.count);
+	json_set_number(json, "acts", script->plan.count);
 	json_set(json, "steps", steps);
-	put_number(json, "seen", finding->seen);
-	put_number(json, "runs", finding->runs);
-	put_number(json, "reproduced", finding->reproduced);
+	json_set_number(json, "seen", finding->seen);
+	json_set_number(json, "runs", finding->runs);
+	json_set_number(json, "reproduced", finding->reproduced);
 	put_file(json, "script", hunt, finding->name, "sh");
 	put_file(json, "output", hunt, finding->name, "log");
 	put_file(json, "recording", hunt, finding->name, "html");
@@ -78,14 +73,14 @@ static struct json_object *report(const struct hunt *hunt)
 	if (hunt->unconfirmed || hunt->undecided)
 		printf("Not reported: failures that were not confirmed: %u; trials without a verdict: %u\n",
 		       hunt->unconfirmed, hunt->undecided);
-	put_number(json, "version", 1);
-	put_number(json, "seed", hunt->seed);
-	put_number(json, "seconds", seconds);
+	json_set_number(json, "version", 1);
+	json_set_number(json, "seed", hunt->seed);
+	json_set_number(json, "seconds", seconds);
 	json_set(json, "interrupted", json_object_new_boolean(hunt->interrupted));
-	put_number(json, "trials", hunt->trials);
-	put_number(json, "runs", hunt->runs);
-	put_number(json, "unconfirmed", hunt->unconfirmed);
-	put_number(json, "undecided", hunt->undecided);
+	json_set_number(json, "trials", hunt->trials);
+	json_set_number(json, "runs", hunt->runs);
+	json_set_number(json, "unconfirmed", hunt->unconfirmed);
+	json_set_number(json, "undecided", hunt->undecided);
 	json_set(json, "findings", findings);
 	return json;
 }
