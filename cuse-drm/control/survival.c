@@ -11,7 +11,6 @@
 #include "cuse-drm/control/steps.h"
 #include "cuse-drm/observe/leaks.h"
 #include "cuse-drm/util/process.h"
-#include "cuse-drm/util/text.h"
 #include "objects/kms/connector.h"
 #include "objects/kms/crtc.h"
 
@@ -88,21 +87,11 @@ static void look(struct sight *sight, const struct context *context)
 	}
 }
 
-static void log_holding(uint32_t signs)
-{
-	char names[64] = "";
-
-	for (uint32_t i = 0; i < SIGN_COUNT; i++)
-		if (signs & kms_bit(i))
-			text_append_item(names, sizeof(names), option_sign_names[i]);
-	daemon_log(SURVIVE_HOLDS "%s", names);
-}
-
 static void decide(struct survival *survival, const struct sight *sight, uint32_t holding)
 {
 	const uint32_t failing = survival->context->options->survive & ~holding;
 
-	log_holding(holding);
+	daemon_log(SURVIVE_HOLDS "%s", option_sign_list(holding).text);
 	if (failing & kms_bit(SIGN_CALM))
 		daemon_log(SURVIVE_FAILS "calm: the program has made %" PRIu64 " calls in a storm",
 			   survival->excess);

@@ -49,7 +49,13 @@ enum option_sign {
 	SIGN_COUNT
 };
 
+struct sign_list {
+	char text[64];
+};
+
 extern const char *const option_sign_names[SIGN_COUNT];
+/* The names of those whose bits are set, for a sentence. */
+struct sign_list option_sign_list(uint32_t signs);
 /* How the lines of its verdict begin, which `hunt` reads. The signs' names follow. */
 #define SURVIVE_HOLDS "--survive: the program is "
 #define SURVIVE_FAILS "--survive: it is not "

@@ -154,6 +154,16 @@ static bool read_limit(const char *text, struct option_limits *limits, struct op
 
 const char *const option_sign_names[SIGN_COUNT] = { "running", "lit", "flipping", "calm", "tidy" };
 
+struct sign_list option_sign_list(uint32_t signs)
+{
+	struct sign_list list = { "" };
+
+	for (uint32_t i = 0; i < SIGN_COUNT; i++)
+		if (signs & kms_bit(i))
+			text_append_item(list.text, sizeof(list.text), option_sign_names[i]);
+	return list;
+}
+
 static bool read_signs(const char *text, uint32_t *signs)
 {
 	*signs = 0;

@@ -25,13 +25,9 @@
 
 static void tell_normal(const struct hunt *hunt)
 {
-	char names[64] = "";
-
-	for (uint32_t i = 0; i < SIGN_COUNT; i++)
-		if (hunt->signs & kms_bit(i))
-			text_append_item(names, sizeof(names), option_sign_names[i]);
 	if (hunt->signs)
-		log_line("undisturbed, the program is %s; so it must be after each trial", names);
+		log_line("undisturbed, the program is %s; so it must be after each trial",
+			 option_sign_list(hunt->signs).text);
 	else
 		log_line("undisturbed, the program ends by itself; so only how it ends is judged");
 }
