@@ -148,7 +148,7 @@ static void put_header(struct png_file *file, const struct picture *picture)
 
 int png_encode(const struct picture *picture, enum deflate_effort effort, struct png_file *file)
 {
-	size_t size = 0;
+	size_t size = 0, deflated = 0;
 	uint8_t *filtered = filter_picture(picture, &size);
 	const size_t bound = deflate_bound(size);
 
@@ -157,14 +157,15 @@ int png_encode(const struct picture *picture, enum deflate_effort effort, struct
 		file->data = malloc(sizeof(signature) + HEADER_SIZE + bound + 3 * CHUNK_OVERHEAD);
 	if (file->data) {
 		put_header(file, picture);
-		size = deflate_bytes(next_content(file), filtered, size, effort);
-		end_chunk(file, "IDAT", size);
-		end_chunk(file, "IEND", 0);
-	}
-	if (!size) {
-		free(file->data);
-		*file = (struct png_file){ 0 };
+		deflated = deflate_bytes(next_content(file), filtered, size, effort);
 	}
 	free(filtered);
-	return file->data ? 0 : -ENOMEM;
+	if (!deflated) {
+		free(file->data);
+		*file = (struct png_file){ 0 };
+		return -ENOMEM;
+	}
+	end_chunk(file, "IDAT", deflated);
+	end_chunk(file, "IEND", 0);
+	return 0;
 }

@@ -49,7 +49,6 @@ int ioctl_dma_heap_alloc(struct ioctl_call *call, struct dma_heap_allocation_dat
 /* `fd` may be an O_PATH descriptor, which cannot be asked. */
 static int seals_of(int fd)
 {
-
 	const int reopened = open(fd_link(fd).path, O_RDONLY | O_CLOEXEC | O_NONBLOCK),
 		  seals = fcntl(reopened, F_GET_SEALS);
 
